@@ -1,0 +1,1 @@
+ttgate_part(ttgate_config PACKAGES yaml-0.1)

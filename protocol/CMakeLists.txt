@@ -1,0 +1,5 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+add_library(ttcanopen STATIC ${sources})
+target_include_directories(ttcanopen PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_compile_options(ttcanopen PRIVATE -Wconversion -Wmissing-prototypes -Wpedantic)
+target_link_libraries(ttcanopen PUBLIC m)

@@ -1,0 +1,26 @@
+# ttgate_embed(TARGET SYMBOL FILE) compiles FILE into TARGET as
+#     const unsigned char SYMBOL[];   /* followed by a NUL */
+#     const size_t SYMBOL_size;       /* without it */
+# At build time this file runs as a script, to write that source.
+
+if(CMAKE_SCRIPT_MODE_FILE)
+  file(READ "${INPUT}" hex HEX)
+  string(REGEX REPLACE "(..)" "0x\\1," bytes "${hex}")
+  file(WRITE "${OUTPUT}"
+       "#include <stddef.h>\n"
+       "const unsigned char ${SYMBOL}[] = {${bytes}0};\n"
+       "const size_t ${SYMBOL}_size = sizeof ${SYMBOL} - 1;\n")
+  return()
+endif()
+
+function(ttgate_embed target symbol file)
+  get_filename_component(input "${file}" ABSOLUTE)
+  set(output "${CMAKE_CURRENT_BINARY_DIR}/embedded/${symbol}.c")
+  add_custom_command(
+    OUTPUT "${output}"
+    COMMAND "${CMAKE_COMMAND}" "-DINPUT=${input}" "-DOUTPUT=${output}" "-DSYMBOL=${symbol}"
+            -P "${CMAKE_CURRENT_FUNCTION_LIST_FILE}"
+    DEPENDS "${input}" "${CMAKE_CURRENT_FUNCTION_LIST_FILE}"
+    VERBATIM)
+  target_sources(${target} PRIVATE "${output}")
+endfunction()

@@ -1,0 +1,1 @@
+"""What the end-to-end tests stand on. Nothing here shares code with the gateway."""
