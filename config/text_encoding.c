@@ -114,3 +114,20 @@ bool text_decode(struct file_bytes file, const char *encoding, struct arena *are
     decoded->length = (size_t)(out - decoded->text);
     return tidy(decoded) && converted;
 }
+
+bool text_is_printable(const char *text, size_t length)
+{
+    for (size_t at = 0, size; at < length; at += size) {
+        size = notation_utf8_length(text + at, length - at);
+        uint32_t code = (unsigned char)text[at] & (size > 1 ? 0x7FU >> size : 0x7FU);
+        for (size_t i = 1; i < size; i++) {
+            code = code << 6 | ((unsigned char)text[at + i] & 0x3FU);
+        }
+        bool control = code < 0x20 || (code >= 0x7F && code <= 0x9F);
+        bool noncharacter = (code >= 0xFDD0 && code <= 0xFDEF) || (code & 0xFFFE) == 0xFFFE;
+        if (size == 0 || control || noncharacter) {
+            return false;
+        }
+    }
+    return true;
+}

@@ -18,3 +18,6 @@ bool text_encoding_is_known(const char *encoding);
 /* False if the bytes are not text in that encoding. The text belongs to the arena. */
 bool text_decode(struct file_bytes file, const char *encoding, struct arena *arena,
                  struct decoded_text *decoded);
+
+/* True for UTF-8 with no control character and no noncharacter, which brokers refuse. */
+bool text_is_printable(const char *text, size_t length);
