@@ -1,7 +1,5 @@
 #include "protocol/wire/message.h"
 
-#include <string.h>
-
 #include "protocol/wire/address_map.h"
 #include "protocol/wire/device_address.h"
 #include "protocol/wire/heartbeat.h"
@@ -70,8 +68,8 @@ struct ttc_frame ttc_message_encode(const struct ttc_message *message, enum ttc_
         .fd = message->length > TTC_CLASSIC_MAX_LENGTH,
         .length = message->length,
     };
-    if (message->length > 0) {
-        memcpy(frame.data, message->data, message->length);
+    for (size_t i = 0; i < message->length; i++) {
+        frame.data[i] = message->data[i];
     }
     return frame;
 }
