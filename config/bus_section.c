@@ -1,13 +1,16 @@
 #include <string.h>
+#include <strings.h>
 
 #include "config/endpoint.h"
 #include "config/port_text.h"
 #include "config/section_values.h"
+#include "config/tag_encoding.h"
+#include "config/tag_file.h"
 
 #define BUS_KEYS                                                                                   \
     "name port bitrate fd data_bitrate restart_ms access writable role address byte_order "        \
     "root_protocol timeout_ms queue_timeout_ms device_timeout_ms tx_share groups "                 \
-    "mirror_functions produce_function device_heartbeat"
+    "mirror_functions produce_function device_heartbeat tags tags_encoding"
 
 enum {
     MIN_BITRATE = 1000,
@@ -93,6 +96,36 @@ static void read_writable(const struct loader *loader, const struct yaml_value *
     }
 }
 
+static void read_tags(const struct loader *loader, const struct yaml_value *map,
+                      struct bus_config *bus)
+{
+    const struct yaml_value *tags = yaml_get(map, "tags");
+    const struct yaml_value *setting = yaml_get(map, "tags_encoding");
+    const char *encoding = NULL;
+    const char *text;
+    const char *path;
+    struct arena scratch = {0};
+    struct file_bytes file;
+    struct reason why;
+
+    if (yaml_as_text(setting, &text) && strcasecmp(text, "auto") != 0 &&
+        !(encoding = tag_encoding_name(text))) {
+        yaml_error(setting,
+                   "tags_encoding \"%.40s\" is unknown; write auto, utf-8, gbk, "
+                   "windows-1252, or another name that \"iconv -l\" lists",
+                   text);
+    }
+    if (!section_path(loader, tags, &path)) {
+        return;
+    }
+    if (section_read_file(loader, path, TAG_FILE_MAX_SIZE, &scratch, &file, &why)) {
+        tag_file_parse(path, file, encoding, bus, loader->arena, loader->findings);
+    } else {
+        yaml_error(tags, "the tag file \"%s\" %s", path, why.text);
+    }
+    arena_free(&scratch);
+}
+
 /* An interface's name, or else the kind of port: sim, sim2, sim3. */
 static const char *default_name(const struct loader *loader, const struct bus_config *bus)
 {
@@ -163,6 +196,7 @@ static void read_bus(const struct loader *loader, const struct yaml_value *map,
     read_link(map, bus);
     check_access(map, bus);
     read_writable(loader, yaml_get(map, "writable"), bus);
+    read_tags(loader, map, bus);
 }
 
 void bus_section_read(const struct loader *loader, const struct yaml_value *buses)
