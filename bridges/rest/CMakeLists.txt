@@ -1,0 +1,1 @@
+ttgate_part(ttgate_rest USES ttgate_common PACKAGES libmicrohttpd gnutls)
