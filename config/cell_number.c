@@ -25,7 +25,7 @@ static bool take_whole_part(const char **next, char mark, char **out)
             return true;
         }
         length = strspn(++*next, DIGITS);
-        if (length != 3) {
+        if (length != 3 || strpbrk(*next, "eE")) { /* 1.125E+03 has no groups */
             return false;
         }
     }

@@ -96,6 +96,20 @@ static void refuse_ambiguous(const struct reading *reading, const char *chinese,
                    sample.text, sample_of(other).text, other_name);
 }
 
+static bool is_mostly_utf8(struct file_bytes file)
+{
+    size_t wide = 0;
+    size_t invalid = 0;
+
+    for (size_t at = 0; at < file.size;) {
+        size_t length = notation_utf8_length((const char *)file.bytes + at, file.size - at);
+        wide += length > 1;
+        invalid += length == 0;
+        at += length > 0 ? length : 1;
+    }
+    return wide > invalid;
+}
+
 static const char *decode_code_page(const struct reading *reading, size_t first_line_not_utf8)
 {
     const char *chinese = try_encoding(reading, CHINESE);
@@ -103,6 +117,12 @@ static const char *decode_code_page(const struct reading *reading, size_t first_
 
     if (chinese && tag_columns_exist(chinese) && western && !tag_columns_exist(western)) {
         return chinese; /* its Chinese headings prove it */
+    }
+    if (is_mostly_utf8(reading->file) || memchr(reading->file.bytes, 0, reading->file.size)) {
+        findings_error(reading->findings, reading->place, first_line_not_utf8,
+                       "this line has a NUL, or a byte that is not UTF-8 like the rest; type it "
+                       "again, or set tags_encoding if the file is in a code page");
+        return NULL;
     }
     if (chinese && western) {
         refuse_ambiguous(reading, chinese, western, "windows-1252");
@@ -115,7 +135,7 @@ static const char *decode_code_page(const struct reading *reading, size_t first_
                        "or save the file as \"CSV UTF-8\"");
         return NULL;
     }
-    /* Another code page, or damaged UTF-8, would fit as well. */
+    /* Another code page would fit as well. */
     struct sample sample = sample_of(text);
     findings_warning(reading->findings, reading->place, sample.line,
                      "the file is not UTF-8 and was read as %s, which gives \"%s\"; confirm or "

@@ -64,8 +64,8 @@ static void report_unknown_key(const struct yaml_value *entry, const char *keys)
                    "The keys here are: %s",
                    keys);
     } else if (least > 2) {
-        yaml_error(entry, "unknown key \"%.60s\"; the nearest is \"%.*s\". The keys here are: %s",
-                   entry->key, (int)nearest.length, nearest.text, keys);
+        yaml_error(entry, "unknown key \"%.*s\"; the nearest is \"%.*s\". The keys here are: %s",
+                   (int)length, entry->key, (int)nearest.length, nearest.text, keys);
     } else {
         yaml_error(entry, "unknown key \"%.*s\"; did you mean \"%.*s\"?", (int)length, entry->key,
                    (int)nearest.length, nearest.text);

@@ -64,9 +64,18 @@ struct yaml_value *yaml_get(const struct yaml_value *map, const char *key)
     return entry;
 }
 
-static const char *syntax_cure(const char *line)
+static const char *syntax_cure(const char *text, const char *line)
 {
     size_t length = strcspn(line, "\n");
+    size_t so_far = (size_t)(line - text) + length;
+
+    /* These make a key plain text, which YAML may notice only some lines later. */
+    if (memmem(text, so_far, ":\u00A0", strlen(":\u00A0"))) {
+        return "a no-break space follows a colon here or above; type a plain space";
+    }
+    if (memmem(line, length, "\uFF1A", strlen("\uFF1A"))) {
+        return "type the colon in ASCII, with a space after it";
+    }
     if (memchr(line, '\t', length)) {
         return "indent with spaces, not tabs";
     }
@@ -99,7 +108,7 @@ static void report_syntax(const struct builder *builder)
     }
     findings_error(builder->findings, builder->place, line + 1, "not valid YAML: %s%s; %s",
                    parser->problem ? parser->problem : "out of memory", context,
-                   by_offset ? "remove that character" : syntax_cure(start));
+                   by_offset ? "remove that character" : syntax_cure(builder->text, start));
 }
 
 static bool advance(struct builder *builder)
