@@ -16,10 +16,15 @@ static action_fn *const actions[ACTION_COUNT] = {
     [ACTION_DEVICE] = serve_device,
     [ACTION_TAG_LIST] = serve_tag_list,
     [ACTION_TAG] = serve_tag,
+    [ACTION_STREAM] = serve_stream,
+    [ACTION_FRAMES] = serve_frames,
     [ACTION_ACCESS] = serve_access,
     [ACTION_RELOAD] = serve_reload,
     [ACTION_HEALTH] = serve_health,
     [ACTION_READINESS] = serve_readiness,
+    [ACTION_METRICS] = serve_metrics,
+    [ACTION_OPENAPI] = serve_openapi,
+    [ACTION_CONSOLE] = serve_console,
 };
 
 struct json_writer *call_begin_object(const struct call *call)

@@ -6,15 +6,26 @@
 #include "bridges/rest/route.h"
 #include "bridges/rest/traffic.h"
 
+LIST_HEAD(stream_list, stream);
+
 struct rest {
     struct plant *plant;
     struct bridge bridge;
     struct server server;
     bool on_loopback;
+    int64_t started_unix_us;
     struct traffic traffic;
-    struct json_writer json; /* scratch, for one reply or message at a time */
+    struct json_writer json;    /* scratch, for one reply or message at a time */
+    struct json_writer payload; /* scratch, for a message's payload */
+    struct json_writer openapi; /* empty until it is first asked for */
     /* By a bus's slot: rises when its tags' indexes, or the bus itself, stop being valid. */
     uint32_t tag_epochs[CONFIG_MAX_BUSES];
+
+    struct stream_list topic_streams;
+    struct stream_list frame_streams;
+    uint32_t stream_count;
+    uint64_t refused_streams;
+    uint64_t lost_stream_messages;
 };
 
 /* A request that was let in and has a route. Only `rest` and `request` outlast the action. */
@@ -34,6 +45,8 @@ action_fn serve_status, serve_bus_list, serve_bus, serve_heartbeat;
 action_fn serve_layer_list, serve_layer, serve_device_list, serve_device;
 action_fn serve_tag_list, serve_tag;
 action_fn serve_access, serve_reload, serve_health, serve_readiness;
+action_fn serve_stream, serve_frames;
+action_fn serve_metrics, serve_openapi, serve_console;
 
 /* Most replies are one object: add its members to the writer between these two. */
 struct json_writer *call_begin_object(const struct call *call);

@@ -3,9 +3,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "bridges/common/clock.h"
 #include "bridges/common/log.h"
 #include "bridges/common/memory.h"
 #include "bridges/rest/api.h"
+#include "bridges/rest/streams/frame_stream.h"
+#include "bridges/rest/streams/stream.h"
+#include "bridges/rest/streams/topic_stream.h"
 
 static void on_reply(void *context, const struct request *request)
 {
@@ -16,13 +20,15 @@ static void on_reply(void *context, const struct request *request)
 static void on_bus_removing(void *context, const struct bus *bus)
 {
     struct rest *rest = context;
+    topic_streams_leave_bus(rest, bus, NULL);
+    frame_streams_end(rest, bus);
     rest->tag_epochs[bus_slot(bus)]++;
 }
 
 static void on_tags_changing(void *context, const struct bus *bus, const struct bus_config *next)
 {
     struct rest *rest = context;
-    (void)next;
+    topic_streams_leave_bus(rest, bus, next);
     rest->tag_epochs[bus_slot(bus)]++;
 }
 
@@ -33,6 +39,7 @@ static void on_reloaded(void *context, const struct config *config)
         log_error("http: still listening off loopback, and now without tokens, so nobody is let "
                   "in; set http.tokens and reload, or restart");
     }
+    streams_end_unwelcome(rest);
 }
 
 static void measure(void *context, const struct measure_sink *sink)
@@ -48,6 +55,11 @@ static void measure(void *context, const struct measure_sink *sink)
                 "Connections that were turned away at http.max_connections.");
     measure_put(sink, MEASURE_COUNTER, "evicted_connections", (double)server->evicted_connections,
                 "Idle or slow connections that were closed to make room.");
+    measure_put(sink, MEASURE_GAUGE, "streams", rest->stream_count, "Open streams.");
+    measure_put(sink, MEASURE_COUNTER, "refused_streams", (double)rest->refused_streams,
+                "Streams that were turned away at http.max_streams.");
+    measure_put(sink, MEASURE_COUNTER, "lost_stream_messages", (double)rest->lost_stream_messages,
+                "Events and frames that a stream's client was too slow for.");
 }
 
 static bool listen_safely(const struct http_config *config, struct listener *listener,
@@ -96,11 +108,17 @@ struct rest *rest_start(struct plant *plant, const struct config *config, struct
     }
     rest->plant = plant;
     rest->on_loopback = listener.on_loopback;
+    rest->started_unix_us = clock_unix_us();
     rest->bridge = (struct bridge){
         .name = "http",
         .context = rest,
+        .on_frame = frame_streams_on_frame,
+        .on_event = topic_streams_on_event,
+        .on_state = topic_streams_on_state,
+        .on_bus_added = topic_streams_enter_bus,
         .on_bus_removing = on_bus_removing,
         .on_tags_changing = on_tags_changing,
+        .on_tags_changed = topic_streams_enter_bus,
         .on_reloaded = on_reloaded,
         .measure = measure,
     };
@@ -114,10 +132,13 @@ static void on_stopped(void *context)
     struct rest *rest = context;
     plant_detach(rest->plant, &rest->bridge);
     json_free(&rest->json);
+    json_free(&rest->payload);
+    json_free(&rest->openapi);
     free(rest);
 }
 
 void rest_stop(struct rest *rest)
 {
+    streams_end_all(rest);
     server_stop(&rest->server, on_stopped);
 }

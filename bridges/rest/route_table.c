@@ -38,6 +38,12 @@ const struct route routes[] = {
     {"GET", BUS "/tags/{tag}", .action = ACTION_TAG},
     {"PUT", BUS "/tags/{tag}", .op = COMMAND_WRITE_TAG},
 
+    {"GET", API_PREFIX "/stream", .action = ACTION_STREAM, .query = "topic* interval_ms "},
+    {"GET", BUS "/frames", .action = ACTION_FRAMES, .query = "format "},
+
+    {"GET", "/metrics", .action = ACTION_METRICS},
+    {"GET", "/", .action = ACTION_CONSOLE, .is_public = true},
+    {"GET", "/console/{file*}", .action = ACTION_CONSOLE, .is_public = true},
     {"GET", "/healthz", .action = ACTION_HEALTH, .is_public = true},
     {"GET", "/readyz", .action = ACTION_READINESS, .is_public = true},
 };

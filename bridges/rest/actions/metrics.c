@@ -1,0 +1,153 @@
+/* /metrics, in Prometheus's text format. Label values are ids, bus names and the version, none of
+ * which can hold a character that would need escaping. */
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bridges/common/memory.h"
+#include "bridges/rest/api.h"
+
+enum {
+    NAME_SIZE = 128,
+    LABELS_SIZE = 2 * CONFIG_MAX_NAME_LENGTH + 32,
+};
+
+/* The format wants the samples of one name together, and buses give theirs one bus at a time. */
+struct family {
+    char name[NAME_SIZE];
+    struct text_buffer text;
+};
+
+struct exposition {
+    struct family *families;
+    size_t count;
+    /* Of whoever is being measured. */
+    char prefix[NAME_SIZE / 2];
+    char labels[LABELS_SIZE];
+};
+
+static struct text_buffer *family_text(struct exposition *exposition, const char *name,
+                                       const char *type, const char *help)
+{
+    for (size_t i = 0; i < exposition->count; i++) {
+        if (strcmp(exposition->families[i].name, name) == 0) {
+            return &exposition->families[i].text;
+        }
+    }
+    exposition->families =
+        must_reallocate(exposition->families, (exposition->count + 1) * sizeof(struct family));
+    struct family *family = &exposition->families[exposition->count++];
+    *family = (struct family){0};
+    snprintf(family->name, sizeof family->name, "%s", name);
+    text_add_format(&family->text, "# HELP %s %s\n# TYPE %s %s\n", name, help, name, type);
+    return &family->text;
+}
+
+/* Prometheus counts time in seconds. Returns how many of the measure's units make one of its. */
+static double name_metric(const char *prefix, const struct measure *measure, char name[NAME_SIZE])
+{
+    static const struct {
+        const char *suffix;
+        double per_second;
+    } units[] = {{"_s", 1}, {"_ms", 1e3}, {"_us", 1e6}};
+    const char *last_word = strrchr(measure->name, '_');
+    const char *total = measure->kind == MEASURE_COUNTER ? "_total" : "";
+
+    for (size_t i = 0; last_word && i < sizeof units / sizeof *units; i++) {
+        if (strcmp(last_word, units[i].suffix) == 0) {
+            snprintf(name, NAME_SIZE, "%s%.*s_seconds%s", prefix, (int)(last_word - measure->name),
+                     measure->name, total);
+            return units[i].per_second;
+        }
+    }
+    snprintf(name, NAME_SIZE, "%s%s%s", prefix, measure->name, total);
+    return 1;
+}
+
+/* An unknown value has no sample. */
+static void take(void *context, const struct measure *measure)
+{
+    struct exposition *exposition = context;
+    char name[NAME_SIZE];
+    double divisor = name_metric(exposition->prefix, measure, name);
+    struct text_buffer *text = family_text(
+        exposition, name, measure->kind == MEASURE_COUNTER ? "counter" : "gauge", measure->help);
+
+    if (!isnan(measure->value)) {
+        text_add_format(text, "%s%s %.15g\n", name, exposition->labels, measure->value / divisor);
+    }
+}
+
+static void add_latency(struct exposition *exposition, const char *kind,
+                        const struct latency *latency)
+{
+    static const char name[] = "ttgate_http_request_duration_seconds";
+    struct text_buffer *text = family_text(
+        exposition, name, "histogram",
+        "From a request's arrival to the start of its reply; a command waits for a bus.");
+
+    for (size_t i = 0; i < LATENCY_BOUND_COUNT; i++) {
+        text_add_format(text, "%s_bucket{kind=\"%s\",le=\"%g\"} %" PRIu64 "\n", name, kind,
+                        latency_bounds_us[i] / 1e6, latency->at_most[i]);
+    }
+    text_add_format(text, "%s_bucket{kind=\"%s\",le=\"+Inf\"} %" PRIu64 "\n", name, kind,
+                    latency->count);
+    text_add_format(text, "%s_sum{kind=\"%s\"} %.6f\n", name, kind, (double)latency->sum_us / 1e6);
+    text_add_format(text, "%s_count{kind=\"%s\"} %" PRIu64 "\n", name, kind, latency->count);
+}
+
+static void add_gateway(struct exposition *exposition, const struct rest *rest,
+                        const struct measure_sink *sink)
+{
+    struct reason why;
+    snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_");
+    snprintf(exposition->labels, LABELS_SIZE, "{id=\"%s\",version=\"" TTGATE_VERSION "\"}",
+             plant_id(rest->plant));
+    measure_put(sink, MEASURE_GAUGE, "info", 1, "The gateway's id and version.");
+
+    exposition->labels[0] = '\0';
+    measure_put(sink, MEASURE_FLAG, "ready", plant_is_ready(rest->plant, &why),
+                "Whether every link and broker is up, as /readyz says.");
+    measure_put(sink, MEASURE_GAUGE, "start_time_us", (double)rest->started_unix_us,
+                "When the gateway started, in Unix time.");
+}
+
+static void gather(struct exposition *exposition, const struct rest *rest)
+{
+    const struct measure_sink sink = {exposition, take};
+
+    add_gateway(exposition, rest, &sink);
+    for (const struct bridge *each = plant_bridges(rest->plant); each; each = each->next) {
+        if (each->measure) {
+            snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_%s_", each->name);
+            each->measure(each->context, &sink);
+        }
+    }
+    add_latency(exposition, "command", &rest->traffic.deferred);
+    add_latency(exposition, "other", &rest->traffic.immediate);
+
+    snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_bus_");
+    for (size_t i = 0; i < plant_bus_count(rest->plant); i++) {
+        const struct bus *bus = plant_bus_at(rest->plant, i);
+        snprintf(exposition->labels, LABELS_SIZE, "{bus=\"%s\"}", bus_name(bus));
+        bus_measure(bus, &sink);
+    }
+}
+
+void serve_metrics(const struct call *call)
+{
+    struct exposition exposition = {0};
+    struct text_buffer page = {0};
+
+    gather(&exposition, call->rest);
+    for (size_t i = 0; i < exposition.count; i++) {
+        text_add(&page, exposition.families[i].text.text, exposition.families[i].text.length);
+        text_free(&exposition.families[i].text);
+    }
+    free(exposition.families);
+    reply(call->request, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8", page.text,
+          page.length);
+    text_free(&page);
+}

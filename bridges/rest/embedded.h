@@ -1,0 +1,13 @@
+/* The files that CMakeLists.txt compiles in, named by their paths below this folder. */
+#pragma once
+
+#include <stddef.h>
+
+struct embedded_file {
+    const char *name;
+    const unsigned char *bytes;
+    const size_t *size;
+};
+
+/* In the order of their names. The last has none. */
+extern const struct embedded_file embedded_files[];
