@@ -29,7 +29,6 @@ bool ttc_node_find(struct ttc_node *node, uint16_t address, struct ttc_register 
 void ttc_node_load(struct ttc_node *node, uint16_t address, size_t length, uint8_t *bytes);
 
 bool ttc_register_is_held(const struct ttc_node *node, const struct ttc_register *reg);
-bool ttc_register_is_produced(const struct ttc_register *reg);
 bool ttc_register_would_clamp(const struct ttc_node *node, const struct ttc_register *reg,
                               size_t offset, const uint8_t *bytes, size_t size);
 /* Stores within the limits. NULL stands for zeros. True if the value changed. */

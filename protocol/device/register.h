@@ -46,3 +46,6 @@ struct ttc_register {
 /* True if the address is one of those that every node has by itself: the two states, the groups,
  * the error report and the product bytes. A table must stay clear of them. */
 bool ttc_range_touches_common_registers(uint16_t address, size_t length);
+
+/* False for a register in system space that the node only consumes. */
+bool ttc_register_is_produced(const struct ttc_register *reg);
