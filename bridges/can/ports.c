@@ -2,6 +2,7 @@
 
 #include "bridges/can/cannelloni/cannelloni_port.h"
 #include "bridges/can/port_base.h"
+#include "bridges/can/sim/sim_port.h"
 
 static struct port *open_unsupported(uv_loop_t *loop, const struct bus_config *config,
                                      struct port_listener listener)
@@ -18,6 +19,8 @@ struct port *can_port_open(uv_loop_t *loop, const struct bus_config *config,
     switch (config->port.kind) {
     case PORT_CANNELLONI:
         return cannelloni_port_open(loop, config, listener);
+    case PORT_SIM:
+        return sim_port_open(loop, config, listener);
     default:
         return open_unsupported(loop, config, listener);
     }
