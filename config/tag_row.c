@@ -75,6 +75,17 @@ static bool read_number(const struct tag_row *row, enum tag_column column, doubl
             tag_row_error(row, "%s", why.text));
 }
 
+/* The column's own unit may be repeated in the cell: "500 ms". */
+static void drop_unit(char *cell, const char *unit)
+{
+    size_t length = strlen(cell);
+
+    if (length > strlen(unit) && strcasecmp(cell + length - strlen(unit), unit) == 0) {
+        cell[length - strlen(unit)] = '\0';
+        cell_trim(cell);
+    }
+}
+
 static void read_numbers(const struct tag_row *row, struct ttc_tag *tag)
 {
     double poll_ms = 0;
@@ -90,6 +101,7 @@ static void read_numbers(const struct tag_row *row, struct ttc_tag *tag)
     if (read_number(row, COLUMN_DEADBAND, &tag->deadband) && tag->deadband < 0) {
         tag_row_error(row, "deadband %g is negative; write 0 or more", tag->deadband);
     }
+    drop_unit(row->cells[COLUMN_POLL_MS], "ms");
     read_number(row, COLUMN_POLL_MS, &poll_ms);
     if (poll_ms < 0 || poll_ms > MAX_POLL_MS || poll_ms != floor(poll_ms)) {
         tag_row_error(row, "poll_ms is \"%s\"; write whole milliseconds up to %d, or nothing",

@@ -76,6 +76,9 @@ static const char *syntax_cure(const char *text, const char *line)
     if (memmem(line, length, "\uFF1A", strlen("\uFF1A"))) {
         return "type the colon in ASCII, with a space after it";
     }
+    if (strncmp(line, "```", 3) == 0) {
+        return "remove the lines of backticks, which belong to the page that this was copied from";
+    }
     if (memchr(line, '\t', length)) {
         return "indent with spaces, not tabs";
     }

@@ -148,6 +148,7 @@ def port(*texts):
     (BUS + "---\n" + BUS, "second YAML document"),
     ("buses:\n  - port: sim:\n", 'write "sim:" in quotes'),
     ("buses:\n\t- port: can0", "not tabs"),
+    ("```yaml\n" + BUS + "```", "backticks"),
     ("id:\u00A0a\n" + BUS, "no-break space"),
     (BUS.encode() + b"# 20 \xB0C", "a.yaml:2: this is not UTF-8"),
     (BUS + "id: '${a b}'", "$${"),

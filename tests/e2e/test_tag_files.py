@@ -87,7 +87,7 @@ def test_extra_columns_and_headings_are_skipped_aloud(tags):
 
 def test_the_other_columns(tags):
     [tag, text], _ = tags("name,address,type,offset,min,deadband,poll_ms,byte_order,description\n"
-                          'a,0x1400,i32,\u221240,-5,1E-02,500,CDAB,"two\nlines, 5"""\n'
+                          'a,0x1400,i32,\u221240,-5,1E-02,500 ms,CDAB,"two\nlines, 5"""\n'
                           'b,0x1500,string[256],,,,,,5" pipe', "byte_order: big")
     assert tag == {"name": "a", "address": 0x1400, "type": "i32", "access": "r", "offset": -40,
                    "min": -5, "deadband": 0.01, "poll_ms": 500, "byte_order": "big_swapped",
