@@ -3,6 +3,7 @@
 
 #include "config/endpoint.h"
 #include "config/port_text.h"
+#include "config/scenario.h"
 #include "config/section_values.h"
 #include "config/tag_encoding.h"
 #include "config/tag_file.h"
@@ -193,6 +194,10 @@ static void read_bus(const struct loader *loader, const struct yaml_value *map,
     section_name(yaml_get(map, "name"), &bus->name);
     check_against_earlier(loader, map, bus);
     host_keys_read(map, &bus->host);
+    if (bus->port.text && bus->port.kind == PORT_SIM) { /* only to check it: the port loads it */
+        scenario_free(
+            scenario_load(bus->port.path, scenario_wire_of(&bus->host), loader->findings));
+    }
     read_link(map, bus);
     check_access(map, bus);
     read_writable(loader, yaml_get(map, "writable"), bus);

@@ -1,5 +1,3 @@
-add_subdirectory(../config/examples/demo demo)
-
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 get_property(parts GLOBAL PROPERTY TTGATE_PARTS)
 add_executable(ttgate ${sources})

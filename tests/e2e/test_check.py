@@ -130,6 +130,14 @@ http: {listen: "0.0.0.0:80"}
         (17, "the nearest is"), (18, "TEST_UNSET is not set"), (19, "not loopback")])
 
 
+def test_a_scenario_is_found_beside_the_file_and_checked(tmp_path):
+    write(tmp_path / "a.yaml", "buses: [{port: 'sim:plant.yaml'}]")
+    write(tmp_path / "plant.yaml", (ROOT / "config/examples/demo/lift.yaml").read_text())
+    assert understood("-c", tmp_path / "a.yaml")[1] == []
+    write(tmp_path / "plant.yaml", "devics: []")
+    assert "plant.yaml:1: unknown key" in "".join(refused("-c", tmp_path / "a.yaml"))
+
+
 def bus(keys):
     return "buses: [{port: can0, %s}]" % keys
 

@@ -68,8 +68,7 @@ UNIT_TEST(ports_are_taken_apart_and_paths_follow_the_file)
                                  "- port: replay:day.log?speed=max\n"
                                  "- port: replay:/logs/day.log?speed=2.5\n"
                                  "- port: 'sim:'\n"
-                                 "- port: sim:@lift\n"
-                                 "- port: sim:plant.yaml\n");
+                                 "- port: sim:@lift\n");
     const struct bus_config *buses = config->buses;
 
     assert_string_equal(buses[0].port.peer.host, "::1");
@@ -84,7 +83,6 @@ UNIT_TEST(ports_are_taken_apart_and_paths_follow_the_file)
     assert_true(buses[3].port.speed == 2.5);
     assert_null(buses[4].port.path);
     assert_string_equal(buses[5].port.path, "@lift");
-    assert_string_equal(buses[6].port.path, "etc/plant.yaml");
     config_free(config);
 }
 
