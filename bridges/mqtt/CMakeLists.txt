@@ -1,0 +1,1 @@
+ttgate_part(ttgate_mqtt USES ttgate_common)

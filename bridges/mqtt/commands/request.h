@@ -1,0 +1,24 @@
+/* Reads the payload of a command topic. It needs no bus and no broker. */
+#pragma once
+
+#include "bridges/common/command.h"
+
+enum {
+    REQUEST_MAX_SIZE = 64 * 1024,
+    REQUEST_MAX_ID_LENGTH = 128,
+};
+
+struct mqtt_request {
+    char *id;             /* as JSON, or NULL. Also set if the rest is bad */
+    uint64_t fingerprint; /* equal for equal JSON, whatever its spacing and order of keys */
+    bool expires;
+    double expires_ms;
+    enum command_op op;
+    cJSON *fields; /* for command_parse */
+};
+
+/* `tag` is the name in .../tag/<name>/set, or NULL for .../command.
+ * Call mqtt_request_free either way. */
+bool mqtt_request_parse(const char *tag, const char *payload, size_t length,
+                        struct mqtt_request *request, struct problem *problem);
+void mqtt_request_free(struct mqtt_request *request);
