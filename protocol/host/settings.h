@@ -48,3 +48,5 @@ struct ttc_host_settings {
 };
 
 struct ttc_host_settings ttc_host_default_settings(void);
+bool ttc_host_settings_are_equal(const struct ttc_host_settings *first,
+                                 const struct ttc_host_settings *second);

@@ -37,3 +37,17 @@ static inline bool ttc_tag_is_scaled(const struct ttc_tag *tag)
 {
     return tag->scale != 1 || tag->offset != 0;
 }
+
+bool ttc_tags_are_equal(const struct ttc_tag *first, const struct ttc_tag *second);
+
+/* These take a tag that is a number or a bool. */
+union ttc_number ttc_tag_raw(const struct ttc_tag *tag, const uint8_t *bytes);
+
+/* Scaled, and rid of binary rounding: -3 * 0.1 is the double nearest to -0.3. */
+double ttc_tag_value(const struct ttc_tag *tag, union ttc_number raw);
+
+/* The nearest raw value. False if the type cannot hold it; min and max are not looked at. */
+bool ttc_tag_raw_of_value(const struct ttc_tag *tag, double value, union ttc_number *raw);
+
+/* NULL if the value has none. */
+const char *ttc_tag_label(const struct ttc_tag *tag, union ttc_number raw);

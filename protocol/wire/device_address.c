@@ -33,6 +33,11 @@ bool ttc_device_is_heartbeater(uint8_t device)
     return device >= 0x01 && device <= 0x03;
 }
 
+bool ttc_device_is_supervisor(uint8_t device)
+{
+    return device >= 0x04 && device <= 0x07;
+}
+
 const char *ttc_device_role(uint8_t device, const struct ttc_device_set *groups)
 {
     if (ttc_device_is_multicast(device, groups)) {
@@ -41,7 +46,7 @@ const char *ttc_device_role(uint8_t device, const struct ttc_device_set *groups)
     if (ttc_device_is_heartbeater(device)) {
         return "heartbeater";
     }
-    if (device <= 0x07) {
+    if (ttc_device_is_supervisor(device)) {
         return device <= 0x05 ? "manager" : "host";
     }
     return device >= 0x70 ? "reserved" : "device";

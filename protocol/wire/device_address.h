@@ -25,5 +25,8 @@ struct ttc_device_set ttc_default_groups(void);
 bool ttc_device_is_multicast(uint8_t device, const struct ttc_device_set *groups);
 bool ttc_device_is_heartbeater(uint8_t device);
 
+/* A device manager or a host. */
+bool ttc_device_is_supervisor(uint8_t device);
+
 /* broadcast, group, heartbeater, manager, host, reserved or device. */
 const char *ttc_device_role(uint8_t device, const struct ttc_device_set *groups);

@@ -1,0 +1,218 @@
+#include "protocol/host/tag_table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "protocol/wire/address_map.h"
+
+struct ttc_tag_state {
+    union ttc_number shown; /* the raw value at the last reported change */
+    uint32_t at;            /* where its bytes start, in its mirror */
+    enum ttc_quality quality;
+};
+
+/* A frame on its way to the tags that it touches. */
+struct arrival {
+    struct ttc_tag_table *table;
+    const struct ttc_message *message;
+    const struct ttc_listener *listener;
+    int64_t unix_ms;
+    uint64_t changed;
+};
+
+/* The registers that two ranges share, as an offset into each. */
+struct overlap {
+    size_t in_tag;
+    size_t in_other;
+    size_t length;
+};
+
+static struct overlap overlap_of(const struct ttc_tag *tag, size_t address, size_t length)
+{
+    size_t start = tag->address > address ? tag->address : address;
+    size_t tag_end = (size_t)tag->address + tag->type.size;
+    size_t end = tag_end < address + length ? tag_end : address + length;
+    return (struct overlap){start - tag->address, start - address, end - start};
+}
+
+static bool is_system(const struct ttc_tag *tag)
+{
+    return tag->address < TTC_DEVICE_SPACE_START;
+}
+
+static bool has_raw(const struct ttc_tag *tag)
+{
+    return tag->type.kind != TTC_STRING && tag->type.kind != TTC_BYTES;
+}
+
+struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uint32_t position)
+{
+    const struct ttc_tag *tag = &table->index.tags[position];
+    const struct ttc_mirror *mirror = is_system(tag) ? table->system : &table->devices;
+    size_t at = table->states[position].at;
+    struct ttc_mirror_summary summary = ttc_mirror_summarize(mirror, at, tag->type.size);
+
+    return (struct ttc_tag_reading){
+        .quality = summary.quality,
+        .bytes = summary.quality == TTC_QUALITY_UNKNOWN ? NULL : mirror->data + at,
+        .unix_ms = summary.newest_ms,
+    };
+}
+
+static bool leaves_deadband(const struct ttc_tag *tag, union ttc_number shown, union ttc_number raw)
+{
+    if (raw.u == shown.u || tag->deadband == 0) {
+        return raw.u != shown.u;
+    }
+    /* The margin keeps a step of exactly the deadband on one side of it, whatever the rounding.
+     * A step to or from NaN leaves it. */
+    double step = fabs(ttc_tag_value(tag, raw) - ttc_tag_value(tag, shown));
+    return !(step < tag->deadband * (1 - 1e-9));
+}
+
+/* Brings a tag's state up to date. True if that is worth reporting. */
+static bool refresh(struct ttc_tag_table *table, uint32_t position, bool bytes_changed)
+{
+    const struct ttc_tag *tag = &table->index.tags[position];
+    struct ttc_tag_state *state = &table->states[position];
+    struct ttc_tag_reading reading = ttc_tag_table_read(table, position);
+
+    if (!reading.bytes) {
+        return false;
+    }
+    union ttc_number raw = has_raw(tag) ? ttc_tag_raw(tag, reading.bytes) : state->shown;
+    if (reading.quality == state->quality &&
+        !(has_raw(tag) ? leaves_deadband(tag, state->shown, raw) : bytes_changed)) {
+        return false;
+    }
+    state->shown = raw;
+    state->quality = reading.quality;
+    return true;
+}
+
+static void report(struct ttc_tag_table *table, uint32_t position, bool bytes_changed,
+                   const struct ttc_listener *listener)
+{
+    if (refresh(table, position, bytes_changed)) {
+        listener->on_change(listener->context, TTC_CHANGE_TAG, position);
+    }
+}
+
+static void follow_one(void *context, uint32_t position)
+{
+    struct arrival *arrival = context;
+    struct overlap shared = overlap_of(&arrival->table->index.tags[position],
+                                       arrival->message->header.address, arrival->message->length);
+    uint64_t mask = UINT64_MAX >> (64 - shared.length) << shared.in_other;
+    report(arrival->table, position, (arrival->changed & mask) != 0, arrival->listener);
+}
+
+void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, const struct ttc_message *message,
+                                 uint64_t changed, const struct ttc_listener *listener)
+{
+    struct arrival arrival = {table, message, listener, 0, changed};
+    ttc_tag_index_visit(&table->index, 0, message->header.address, message->length, follow_one,
+                        &arrival);
+}
+
+static void take_one(void *context, uint32_t position)
+{
+    struct arrival *arrival = context;
+    struct ttc_tag_table *table = arrival->table;
+    const struct ttc_message *message = arrival->message;
+    struct overlap shared =
+        overlap_of(&table->index.tags[position], message->header.address, message->length);
+    struct ttc_mirror_change change = ttc_mirror_write(
+        &table->devices, table->states[position].at + shared.in_tag,
+        message->data + shared.in_other, shared.length, message->header.device, arrival->unix_ms);
+
+    arrival->changed |= change.value;
+    if (change.value || change.quality) {
+        report(table, position, change.value != 0, arrival->listener);
+    }
+}
+
+bool ttc_tag_table_take(struct ttc_tag_table *table, const struct ttc_message *message,
+                        int64_t unix_ms, const struct ttc_listener *listener)
+{
+    struct arrival arrival = {table, message, listener, unix_ms, 0};
+    ttc_tag_index_visit(&table->index, message->header.device, message->header.address,
+                        message->length, take_one, &arrival);
+    return arrival.changed != 0;
+}
+
+void ttc_tag_table_expire(struct ttc_tag_table *table, uint8_t producer, bool mirror_changed,
+                          const struct ttc_listener *listener)
+{
+    bool devices_changed = ttc_mirror_expire(&table->devices, 0, table->devices.size, producer);
+
+    for (uint32_t i = 0; (mirror_changed || devices_changed) && i < table->index.count; i++) {
+        const struct ttc_tag *tag = &table->index.tags[i];
+        bool suspect = is_system(tag) ? mirror_changed
+                                      : producer == tag->device || producer == TTC_PRODUCER_ANY;
+        if (suspect && table->states[i].quality == TTC_QUALITY_GOOD) {
+            report(table, i, false, listener);
+        }
+    }
+}
+
+struct inheritance {
+    struct ttc_tag_table *table;
+    const struct ttc_tag_table *previous;
+    uint32_t heir;
+};
+
+static void inherit_from(void *context, uint32_t position)
+{
+    struct inheritance *inheritance = context;
+    const struct ttc_tag *old = &inheritance->previous->index.tags[position];
+    const struct ttc_mirror *from = &inheritance->previous->devices;
+    struct ttc_mirror *to = &inheritance->table->devices;
+    struct overlap shared = overlap_of(&inheritance->table->index.tags[inheritance->heir],
+                                       old->address, old->type.size);
+
+    for (size_t i = 0; i < shared.length; i++) {
+        size_t source = inheritance->previous->states[position].at + shared.in_other + i;
+        size_t target = inheritance->table->states[inheritance->heir].at + shared.in_tag + i;
+        to->data[target] = from->data[source];
+        to->producer[target] = from->producer[source];
+        to->quality[target] = from->quality[source];
+        to->unix_ms[target] = from->unix_ms[source];
+    }
+}
+
+bool ttc_tag_table_init(struct ttc_tag_table *table, const struct ttc_tag *tags, size_t count,
+                        const struct ttc_mirror *system, const struct ttc_tag_table *previous)
+{
+    uint32_t device_bytes = 0;
+
+    *table = (struct ttc_tag_table){.system = system,
+                                    .states = calloc(count + 1, sizeof *table->states)};
+    if (!table->states || !ttc_tag_index_init(&table->index, tags, count)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        table->states[i].at = is_system(&tags[i]) ? tags[i].address : device_bytes;
+        device_bytes += is_system(&tags[i]) ? 0U : tags[i].type.size;
+    }
+    if (!ttc_mirror_init(&table->devices, device_bytes)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        if (previous && !is_system(&tags[i])) {
+            ttc_tag_index_visit(&previous->index, tags[i].device, tags[i].address,
+                                tags[i].type.size, inherit_from,
+                                &(struct inheritance){table, previous, i});
+        }
+        refresh(table, i, false);
+    }
+    return true;
+}
+
+void ttc_tag_table_free(struct ttc_tag_table *table)
+{
+    ttc_tag_index_free(&table->index);
+    ttc_mirror_free(&table->devices);
+    free(table->states);
+    table->states = NULL;
+}

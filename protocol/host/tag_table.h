@@ -1,0 +1,43 @@
+/* The present value and quality of every tag of a bus. Tags in system space read the mirror; the
+ * others keep their bytes here. */
+#pragma once
+
+#include "protocol/host/listener.h"
+#include "protocol/host/mirror.h"
+#include "protocol/host/tag_index.h"
+
+struct ttc_tag_state;
+
+struct ttc_tag_table {
+    struct ttc_tag_index index;
+    const struct ttc_mirror *system;
+    struct ttc_mirror devices;
+    struct ttc_tag_state *states;
+};
+
+struct ttc_tag_reading {
+    enum ttc_quality quality;
+    const uint8_t *bytes; /* NULL until all are known; valid until the host next changes */
+    int64_t unix_ms;      /* when the last of them arrived */
+};
+
+/* Takes over what `previous` knows of the same registers; it may be NULL.
+ * False if memory is short. Free the table either way. */
+bool ttc_tag_table_init(struct ttc_tag_table *table, const struct ttc_tag *tags, size_t count,
+                        const struct ttc_mirror *system, const struct ttc_tag_table *previous);
+void ttc_tag_table_free(struct ttc_tag_table *table);
+
+struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uint32_t position);
+
+/* The mirror has taken a frame, and `changed` has a bit for each byte with a new value. */
+void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, const struct ttc_message *message,
+                                 uint64_t changed, const struct ttc_listener *listener);
+
+/* Takes registers that a device has sent. True if a tag's byte has a new value. */
+bool ttc_tag_table_take(struct ttc_tag_table *table, const struct ttc_message *message,
+                        int64_t unix_ms, const struct ttc_listener *listener);
+
+/* Makes a producer's tags stale, after the mirror has done so. It looks at every tag, unless
+ * nothing of that producer's was good. */
+void ttc_tag_table_expire(struct ttc_tag_table *table, uint8_t producer, bool mirror_changed,
+                          const struct ttc_listener *listener);
