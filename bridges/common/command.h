@@ -10,7 +10,11 @@
 #include "bridges/common/problem.h"
 
 enum {
-    COMMAND_MAX_LENGTH = 4096
+    COMMAND_MAX_LENGTH = 4096,
+    /* Commands that wait or run. A silent device cannot take all the room. */
+    COMMAND_MAX_PER_BUS = 1024,
+    COMMAND_MAX_PER_DEVICE = 128,
+    COMMAND_URGENT_RESERVE = 64,
 };
 
 /* Each with its fields. An optional one is in brackets. */

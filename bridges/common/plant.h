@@ -49,7 +49,8 @@ struct plant *plant_create(uv_loop_t *loop, const struct config *config, port_op
  * commands are refused. */
 void plant_halt(struct plant *plant);
 
-/* After plant_halt, once every bridge has detached and the loop has run out. */
+/* After plant_halt, once every bridge has detached and the loop has run out. It turns the loop
+ * once more, to close its handles. */
 void plant_destroy(struct plant *plant);
 
 /* The bridge is borrowed until it is detached. */
@@ -78,8 +79,8 @@ void plant_status_changed(struct plant *plant);
 /* Switches to another configuration. A bus whose port is unchanged keeps running. */
 void plant_apply(struct plant *plant, const struct config *config);
 
-/* Reloading is the process's job; bridges ask for it here. `done` is called exactly once, later.
- * The reload took effect if the findings hold no error. */
+/* Reloading is the process's job; bridges ask for it here. `done`, unless NULL, is called once,
+ * later. The reload took effect if the findings hold no error. */
 typedef void plant_reload_done_fn(void *context, const struct findings *findings);
 typedef void plant_reload_fn(void *owner, plant_reload_done_fn *done, void *context);
 void plant_set_reloader(struct plant *plant, plant_reload_fn *reload, void *owner);

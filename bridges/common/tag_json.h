@@ -11,3 +11,11 @@ void tag_write_reading_members(const struct bus *bus, uint32_t index, struct jso
 
 /* name, device, address, type, access, and what else the tag file gave, but for the unit. */
 void tag_write_definition_members(const struct ttc_tag *tag, struct json_writer *json);
+
+/* One value, from as many bytes as the tag's type has. */
+void tag_write_value(const struct ttc_tag *tag, const uint8_t *bytes, const char *key,
+                     struct json_writer *json);
+
+/* value, and label where the value has one. */
+void tag_write_value_members(const struct ttc_tag *tag, const uint8_t *bytes,
+                             struct json_writer *json);

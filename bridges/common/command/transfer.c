@@ -1,0 +1,140 @@
+/* Commands that are one read or one write, perhaps after the read of a byte to keep part of. */
+#include <string.h>
+
+#include "bridges/common/command/private.h"
+#include "bridges/common/device_json.h"
+#include "bridges/common/memory.h"
+#include "bridges/common/tag_json.h"
+
+void command_write_bytes(struct command *command, const uint8_t *bytes, size_t length)
+{
+    json_hex(&command->reply, "data", bytes, length);
+    if (command->view == VIEW_VALUE) {
+        tag_write_value(&command->form, bytes, "value", &command->reply);
+    } else if (command->view == VIEW_STATE) {
+        device_write_state_members(bytes[0], &command->reply);
+    } else if (command->view == VIEW_GROUPS) {
+        device_write_groups_member(bytes, &command->reply);
+    }
+}
+
+bool command_silences(const struct command *command)
+{
+    return command->op == COMMAND_SET_STATE &&
+           ttc_state_of_code(command->data[0]) == TTC_STATE_SILENT;
+}
+
+static void report_unconfirmed(struct command *command)
+{
+    json_bool(&command->reply, "confirmed", false);
+    command_write_bytes(command, command->data, command->length);
+    command_finish(command, 202);
+}
+
+static void report_answer(struct command *command)
+{
+    const struct ttc_request *request = &command->request;
+    struct json_writer *json = &command->reply;
+
+    if (command->data && command->op != COMMAND_CALL) {
+        json_bool(json, "confirmed", true);
+        command_write_bytes(command, command->result, command->length);
+        json_bool(json, "clamped", memcmp(command->result, command->data, command->length) != 0);
+    } else {
+        command_write_bytes(command, command->result,
+                            command->data ? request->call.length : command->length);
+        json_int(json, "ts", request->unix_ms);
+    }
+    if (!command->has_device) {
+        json_string(json, "quality", ttc_quality_name(TTC_QUALITY_GOOD));
+    }
+    command_finish(command, 200);
+}
+
+static void on_done(struct ttc_request *request)
+{
+    struct command *command = request->context;
+
+    if (request->gathering) {
+        command_report_gathering(command);
+    } else if (request->outcome == TTC_OUTCOME_TIMEOUT && command_silences(command)) {
+        ttc_host_doubt_state(command->bus->host, command->device);
+        report_unconfirmed(command);
+    } else if (request->outcome != TTC_OUTCOME_DONE) {
+        command_fail_request(command);
+    } else if (command->unconfirmed && command->op != COMMAND_CALL) {
+        report_unconfirmed(command);
+    } else {
+        report_answer(command);
+    }
+}
+
+static struct ttc_header header_for(const struct command *command, bool writing)
+{
+    const struct ttc_host_settings *settings = &command->bus->config->host;
+    uint8_t job = !writing ? TTC_READ : command->unconfirmed ? TTC_UNCONFIRMED_WRITE : TTC_WRITE;
+    struct ttc_header header = {.address = command->address,
+                                .device = command->device,
+                                .function = ttc_function_at(job, command->address)};
+
+    if (writing && !command->has_device) {
+        header.device = settings->address;
+        header.function = settings->produce_function;
+    }
+    return header;
+}
+
+static void send_main_request(struct command *command)
+{
+    command_send(command, (struct ttc_request){.header = header_for(command, command->data != NULL),
+                                               .length = command->length,
+                                               .data = command->data,
+                                               .result = command->result,
+                                               .gathering = command->gathering,
+                                               .call = command->call,
+                                               .follows = command->reads_first,
+                                               .done = on_done});
+}
+
+static void on_first_read_done(struct ttc_request *request)
+{
+    struct command *command = request->context;
+    uint8_t present = command->result[0];
+    uint8_t *wanted = command->data;
+
+    if (request->outcome != TTC_OUTCOME_DONE) {
+        command_fail_request(command);
+        return;
+    }
+    if (command->view == VIEW_STATE) {
+        *wanted = ttc_state_code(ttc_state_of_code(*wanted), ttc_state_code_is_safe(present));
+    } else {
+        unsigned mask = 1U << command->form.bit;
+        *wanted = (uint8_t)(*wanted ? present | mask : present & ~mask);
+    }
+    send_main_request(command);
+}
+
+void command_run_transfer(struct command *command)
+{
+    size_t result_size = command->op == COMMAND_CALL ? TTC_FD_MAX_LENGTH : command->length;
+
+    if (!command->has_device && !command->data &&
+        ttc_mirror_is_own(ttc_host_mirror(command->bus->host), command->address, command->length)) {
+        command_run_local(command); /* nobody else would answer for these bytes */
+        return;
+    }
+    if (command_is_multicast(command)) {
+        command->gathering = must_allocate(1, sizeof *command->gathering);
+    }
+    command->result = must_allocate(command->gathering ? TTC_DEVICE_COUNT : 1, result_size);
+    if (command->reads_first) {
+        command_send(command, (struct ttc_request){.header = header_for(command, false),
+                                                   .length = 1,
+                                                   .result = command->result,
+                                                   .leads = true,
+                                                   .done = on_first_read_done});
+    } else {
+        send_main_request(command);
+    }
+}
