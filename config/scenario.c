@@ -151,6 +151,9 @@ static void read_root(struct scenario_reader *reader, const struct yaml_value *r
     if (!yaml_as_list(list)) {
         return;
     }
+    if (list->count == 0) {
+        yaml_error(list, "there is no device; add one, such as \"- address: 0x35\"");
+    }
     for (const struct yaml_value *item = list->first; item && !reader->full; item = item->next) {
         read_devices(reader, item, &taken);
     }

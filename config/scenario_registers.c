@@ -86,8 +86,11 @@ static const struct ttc_limits *read_limits(struct arena *arena, const struct ya
     const struct yaml_value *max = yaml_get(map, "max");
     unsigned position = 0;
 
-    yaml_as_choice(yaml_get(map, "out_of_range"), "clamp refuse", &position);
+    bool has_policy = yaml_as_choice(yaml_get(map, "out_of_range"), "clamp refuse", &position);
     if (!min && !max) {
+        if (has_policy) {
+            yaml_error(map, "out_of_range is for a register with limits; add min or max");
+        }
         return NULL;
     }
     if (!ttc_type_is_number(type)) {
@@ -163,6 +166,8 @@ static struct ttc_trigger *read_trigger(struct arena *arena, const struct yaml_v
 
     if (!yaml_get(map, "change") && !yaml_get(map, "period_ms") && !yaml_get(map, "threshold")) {
         yaml_error(map, "the trigger has no cause; add change, period_ms or threshold");
+    } else if (yaml_get(map, "hysteresis") && !yaml_get(map, "threshold")) {
+        yaml_error(map, "hysteresis belongs to a threshold; add threshold, or remove it");
     } else if ((type.kind == TTC_STRING || type.kind == TTC_BYTES) &&
                (trigger->on_threshold || trigger->min_change > 0)) {
         yaml_error(map, "only a number has a threshold or a least change; write \"change: 0\"");
