@@ -110,7 +110,8 @@ static void note_write(struct spool *spool, const struct job *job)
     bool fails = job->write_error && job->saved_count == 0;
 
     if (fails && !spool->disk_fails && !job->damaged) {
-        log_error("%s: cannot write %s (%s); events wait in memory until it works again",
+        log_error("%s: cannot write %s (%s), so events wait in memory; check that the disk has "
+ "room",
                   spool->settings.name, spool->file.path, sqlite3_errstr(job->write_error));
     } else if (!job->write_error && spool->disk_fails && job->saved_count > 0) {
         log_info("%s: the spool can be written again", spool->settings.name);
