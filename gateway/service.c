@@ -5,6 +5,7 @@
 
 #include "bridges/can/ports.h"
 #include "bridges/common/log.h"
+#include "bridges/mqtt/mqtt.h"
 #include "bridges/rest/rest.h"
 #include "gateway/reloader.h"
 #include "gateway/subcommand.h"
@@ -22,10 +23,17 @@ struct service {
     struct plant *plant;
     struct reloader *reloader;
     struct rest *rest;
+    struct mqtt_bridge *mqtt;
 };
 
 static bool start_bridges(struct service *service, const struct config *config, struct reason *why)
 {
+    if (config->mqtt.enabled && config->mqtt.topics) {
+        service->mqtt = mqtt_start(service->plant, config, why);
+        if (!service->mqtt) {
+            return false;
+        }
+    }
     service->rest = rest_start(service->plant, config, why);
     return service->rest != NULL;
 }
@@ -38,6 +46,9 @@ static void stop(struct service *service)
     plant_halt(service->plant);
     if (service->rest) {
         rest_stop(service->rest);
+    }
+    if (service->mqtt) {
+        mqtt_stop(service->mqtt);
     }
 }
 

@@ -14,6 +14,7 @@
 enum {
     MEGABYTE = 1 << 20,
     MESSAGES_PER_TURN = 512, /* then the buses have theirs */
+    FIGURES_US = 10000000,   /* how long the status may lag behind the counters */
     /* At a stop: how long what waits may take to go out, and then to be acknowledged. */
     DRAIN_WITH_SPOOL_US = 1000000,
     DRAIN_WITHOUT_SPOOL_US = 5000000,
@@ -37,6 +38,8 @@ struct mqtt_bridge {
 
     uv_timer_t timer;
     uint64_t timer_due_us;
+    bool figures_changed;
+    uint64_t figures_due_us; /* 0: not set yet */
     bool state_has_turn;
     bool has_spool;
     enum stage stage;
@@ -68,6 +71,24 @@ static bool publish_one(struct mqtt_bridge *mqtt, uint64_t now_us)
     mqtt->state_has_turn = !mqtt->state_has_turn || mqtt->state.first_round > 0;
     return mqtt->state_has_turn ? publish_state(mqtt, now_us) || event_feed_publish(&mqtt->events)
                                 : event_feed_publish(&mqtt->events) || publish_state(mqtt, now_us);
+}
+
+/* Returns when to call it again. */
+static uint64_t refresh_figures(struct mqtt_bridge *mqtt, uint64_t now_us)
+{
+    if (!mqtt->figures_changed) {
+        return UINT64_MAX;
+    }
+    if (mqtt->figures_due_us == 0) {
+        mqtt->figures_due_us = now_us + FIGURES_US;
+    }
+    if (now_us < mqtt->figures_due_us) {
+        return mqtt->figures_due_us;
+    }
+    mqtt->figures_changed = false;
+    mqtt->figures_due_us = 0;
+    plant_status_changed(mqtt->plant);
+    return UINT64_MAX;
 }
 
 static void on_timer_closed(uv_handle_t *handle)
@@ -135,6 +156,7 @@ static void on_wake(uv_idle_t *waker)
         uv_idle_stop(waker);
     }
     due_us = earlier(due_us, leftovers_advance(&mqtt->leftovers, now_us));
+    due_us = earlier(due_us, refresh_figures(mqtt, now_us));
     if (mqtt->stage != STAGE_RUNNING) {
         if (is_ready_to_finish(mqtt, now_us)) {
             finish(mqtt);
@@ -203,6 +225,7 @@ static void on_settled(void *context, uint32_t ticket, bool accepted)
     } else if (ticket != TICKET_STATE) {
         event_feed_settled(&mqtt->events, (enum outlet_ticket)ticket, accepted);
     }
+    mqtt->figures_changed |= ticket != TICKET_STATE;
     if (ticket == TICKET_LOSS) {
         plant_status_changed(mqtt->plant);
     }
