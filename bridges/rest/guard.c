@@ -78,6 +78,12 @@ static bool is_from_another_page(const struct guarded_headers *headers)
     return headers->referer && !url_is_on_host(headers->referer, headers->host);
 }
 
+static bool origin_is_invited(const struct http_config *config, const char *origin)
+{
+    return is_listed(origin, strlen(origin), config->cors_origins, config->cors_origin_count) ||
+           is_listed("*", 1, config->cors_origins, config->cors_origin_count);
+}
+
 static bool digest(const char *secret, uint8_t out[DIGEST_SIZE])
 {
     return gnutls_hash_fast(GNUTLS_DIG_SHA256, secret, strlen(secret), out) == 0;
@@ -146,8 +152,7 @@ bool guard_admit(const struct guard *guard, const struct guarded_headers *header
     if (!check_host(guard, headers->host, problem)) {
         return false;
     }
-    admission->cross_origin = origin && is_listed(origin, strlen(origin), config->cors_origins,
-                                                  config->cors_origin_count);
+    admission->cross_origin = origin && origin_is_invited(config, origin);
     bool is_link_to_public = is_public && !origin;
     if (!admission->cross_origin && !is_link_to_public && is_from_another_page(headers)) {
         return problem_set(problem, PROBLEM_FORBIDDEN,

@@ -48,6 +48,8 @@ static void measure(void *context, const struct measure_sink *sink)
     const struct server *server = &rest->server;
 
     traffic_measure(&rest->traffic, sink);
+    measure_put(sink, MEASURE_GAUGE, "waiting_requests", server->waiting_count,
+                "Commands whose clients wait for the reply.");
     measure_put(sink, MEASURE_COUNTER, "abandoned_requests", (double)server->abandoned_requests,
                 "Commands whose client left before the reply.");
     measure_put(sink, MEASURE_GAUGE, "connections", server->admitted_count, "Open connections.");

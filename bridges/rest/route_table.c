@@ -7,6 +7,7 @@ const struct route routes[] = {
     {"GET", API_PREFIX "/status", .action = ACTION_STATUS},
     {"GET", API_PREFIX "/access", .action = ACTION_ACCESS},
     {"POST", API_PREFIX "/reload", .action = ACTION_RELOAD},
+    {"GET", API_PREFIX "/openapi.json", .action = ACTION_OPENAPI},
 
     {"GET", API_PREFIX "/buses", .action = ACTION_BUS_LIST},
     {"GET", BUS, .action = ACTION_BUS},

@@ -8,6 +8,7 @@
 
 #include "bridges/common/memory.h"
 #include "bridges/rest/api.h"
+#include "protocol/host/health.h"
 
 enum {
     NAME_SIZE = 128,
@@ -114,6 +115,48 @@ static void add_gateway(struct exposition *exposition, const struct rest *rest,
                 "When the gateway started, in Unix time.");
 }
 
+static void add_link(const struct bus *bus, const struct measure_sink *sink)
+{
+    const struct port_status *status = bus_port_status(bus);
+    bool has_bitrate = ttc_host_link(bus_host(bus))->rates.nominal > 0;
+
+    measure_put(sink, MEASURE_FLAG, "up", status->up, "Whether the link is up.");
+    measure_put(sink, MEASURE_GAUGE, "load_ratio",
+                has_bitrate ? ttc_host_load(bus_host(bus))->share : NAN,
+                "The share of time that the wire is busy; needs a bit rate.");
+    measure_put(sink, MEASURE_GAUGE, "controller_rx_errors",
+                status->rx_errors < 0 ? NAN : (double)status->rx_errors,
+                "The controller's receive error counter, where the port can tell.");
+    measure_put(sink, MEASURE_GAUGE, "controller_tx_errors",
+                status->tx_errors < 0 ? NAN : (double)status->tx_errors,
+                "The controller's transmit error counter, where the port can tell.");
+}
+
+static unsigned size_of(const struct ttc_device_set *set)
+{
+    unsigned size = 0;
+    for (unsigned device = 0; device < TTC_DEVICE_COUNT; device++) {
+        size += ttc_device_set_has(set, (uint8_t)device);
+    }
+    return size;
+}
+
+static void add_nodes(const struct bus *bus, const struct measure_sink *sink)
+{
+    const struct ttc_pulse *pulse = ttc_host_pulse(bus_host(bus));
+    struct ttc_health health = ttc_health_of(bus_host(bus));
+
+    measure_put(sink, MEASURE_GAUGE, "health", health.verdict, "0 is good, 1 degraded and 2 bad.");
+    measure_put(sink, MEASURE_GAUGE, "devices_online", health.online_count,
+                "Devices that are online.");
+    measure_put(sink, MEASURE_GAUGE, "devices_offline", size_of(&health.offline),
+                "Devices that were heard once, and are now offline.");
+    measure_put(sink, MEASURE_GAUGE, "duplicate_addresses", size_of(&health.duplicates),
+                "Addresses that two nodes answered to in the last scan.");
+    measure_put(sink, MEASURE_FLAG, "heartbeat_alive", pulse->heard ? (double)pulse->alive : NAN,
+                "Whether the system heartbeat still comes, once it has been heard.");
+}
+
 static void gather(struct exposition *exposition, const struct rest *rest)
 {
     const struct measure_sink sink = {exposition, take};
@@ -132,6 +175,8 @@ static void gather(struct exposition *exposition, const struct rest *rest)
     for (size_t i = 0; i < plant_bus_count(rest->plant); i++) {
         const struct bus *bus = plant_bus_at(rest->plant, i);
         snprintf(exposition->labels, LABELS_SIZE, "{bus=\"%s\"}", bus_name(bus));
+        add_link(bus, &sink);
+        add_nodes(bus, &sink);
         bus_measure(bus, &sink);
     }
 }

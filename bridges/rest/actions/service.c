@@ -1,9 +1,10 @@
-/* Routes about the gateway as a service: health, access and reloading. */
+/* Routes about the gateway as a service: health, access, its description, and reloading. */
 #include <stdlib.h>
 
 #include "bridges/common/log.h"
 #include "bridges/common/memory.h"
 #include "bridges/rest/api.h"
+#include "bridges/rest/openapi.h"
 
 void serve_health(const struct call *call)
 {
@@ -41,6 +42,15 @@ void serve_access(const struct call *call)
     json_string(json, "access", call->admission.may_write ? "write" : "read");
     json_string(json, "token", call->admission.token_name);
     call_reply_object(call, MHD_HTTP_OK);
+}
+
+void serve_openapi(const struct call *call)
+{
+    struct json_writer *json = &call->rest->openapi;
+    if (json->length == 0) {
+        openapi_write(json);
+    }
+    reply_static(call->request, JSON_TYPE, json->text, json->length);
 }
 
 /* A reload cannot be cancelled, so this outlives a client that leaves, and the bridge too. */

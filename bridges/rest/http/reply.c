@@ -16,6 +16,7 @@ static void set_response(struct request *request, unsigned status, const char *t
     request->status = status;
     request->response = must_exist(response);
     request->release = NULL;
+    request->connection->server->waiting_count -= request->deferred;
     if (type) {
         reply_add_header(request, "Content-Type", type);
     }

@@ -38,6 +38,7 @@ void request_wake(struct request *request)
 void request_defer(struct request *request, void (*cancel)(void *work), void *work)
 {
     request->deferred = true;
+    request->connection->server->waiting_count++;
     request->release = cancel;
     request->work = work;
 }
@@ -48,6 +49,7 @@ static void release_work(struct request *request)
     request->release = NULL;
     request->progress = BODY_FAILS;
     if (release) {
+        request->connection->server->waiting_count -= request->deferred;
         request->connection->server->abandoned_requests += request->deferred;
         release(request->work);
     }

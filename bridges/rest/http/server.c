@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/epoll.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "bridges/rest/http/certificate.h"
@@ -13,6 +14,8 @@
 enum {
     GRACE_MS = 2000,
     HEADER_MEMORY = 32 * 1024, /* for one request's line and headers */
+    /* For surplus and lingering connections, and for the ports, brokers and files. */
+    OTHER_DESCRIPTORS = 256,
 };
 
 static void on_handle_closed(uv_handle_t *handle)
@@ -133,6 +136,23 @@ static void join_loop(struct server *server, uv_loop_t *loop)
     uv_poll_start(&server->hangups, UV_READABLE, on_hangups);
 }
 
+/* Or a crowd of clients could keep a port from being opened again. */
+static bool reserve_descriptors(const struct http_config *config, struct reason *why)
+{
+    unsigned needed = config->max_connections + OTHER_DESCRIPTORS;
+    struct rlimit limit;
+
+    if (getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur >= needed) {
+        return true;
+    }
+    limit.rlim_cur = needed;
+    return setrlimit(RLIMIT_NOFILE, &limit) == 0 ||
+           reason_set(why,
+                      "%u connections need %u open files, and the limit is %ju; lower "
+                      "http.max_connections, or raise the limit (ulimit -n, LimitNOFILE)",
+                      config->max_connections, needed, (uintmax_t)limit.rlim_max);
+}
+
 bool server_start(struct server *server, uv_loop_t *loop, const struct http_config *config,
                   int socket, struct server_handler handler, struct reason *why)
 {
@@ -140,7 +160,8 @@ bool server_start(struct server *server, uv_loop_t *loop, const struct http_conf
 
     server->config = config;
     server->handler = handler;
-    if (config->cert_file && !certificate_load(config, &certificate, why)) {
+    if (!reserve_descriptors(config, why) ||
+        (config->cert_file && !certificate_load(config, &certificate, why))) {
         certificate_free(&certificate);
         close(socket);
         return false;

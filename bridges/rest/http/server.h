@@ -41,6 +41,7 @@ struct server {
     uint32_t surplus_count;  /* the others, which only wait for their 503 */
     uint32_t lingerer_count;
     uint32_t request_count;
+    uint32_t waiting_count; /* of the requests: deferred, and not answered yet */
     uint64_t refused_connections;
     uint64_t evicted_connections;
     uint64_t abandoned_requests;

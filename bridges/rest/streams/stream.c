@@ -108,11 +108,12 @@ struct stream *stream_open(const struct call *call, const struct stream_kind *ki
                            enum stream_format format, struct stream_list *list)
 {
     struct rest *rest = call->rest;
-    if (rest->stream_count >= rest->server.config->max_streams) {
+    uint32_t max_streams = plant_config(rest->plant)->http.max_streams;
+    if (rest->stream_count >= max_streams) {
         rest->refused_streams++;
         reply_refusal(call->request, PROBLEM_BUSY,
                       "all %u streams are in use; close one, or raise http.max_streams",
-                      rest->server.config->max_streams);
+                      max_streams);
         return NULL;
     }
     struct stream *stream = must_allocate(1, size);

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import yaml
 
+from rig.openapi import check_reply
 from rig.ports import free_port
 from rig.waiting import PATIENCE, wait_until
 
@@ -88,17 +89,21 @@ class Gateway:
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
 
     def request(self, method, path, body=None, headers=None):
+        """The reply is checked against the OpenAPI document."""
+        target = path if path.startswith("/") else "/api/v1/" + path
         if body is not None and not isinstance(body, (str, bytes)):
             body = json.dumps(body)
         content_type = {} if method == "GET" else {"Content-Type": "application/json"}
         connection = self.connect()
         try:
-            connection.request(method, path if path.startswith("/") else "/api/v1/" + path, body,
+            connection.request(method, target, body,
                                {**content_type, **self.headers, **(headers or {})})
             response = connection.getresponse()
-            return Reply(response.status, response.headers, response.read())
+            reply = Reply(response.status, response.headers, response.read())
         finally:
             connection.close()
+        check_reply(method, target, reply)
+        return reply
 
     def get(self, path, **options):
         return self.request("GET", path, **options)

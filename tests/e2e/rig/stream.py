@@ -4,6 +4,7 @@ import socket
 import time
 from dataclasses import dataclass
 
+from rig.openapi import event_checker
 from rig.waiting import PATIENCE
 
 
@@ -18,15 +19,16 @@ class Stream:
 
     def __init__(self, gateway, path, headers=None, receive_buffer=None):
         self.connection = gateway.connect()
-        self.connection.sock = socket.socket()
         if receive_buffer:
+            self.connection.sock = socket.socket()
             self.connection.sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, receive_buffer)
-        self.connection.sock.settimeout(PATIENCE)
-        self.connection.sock.connect(("127.0.0.1", gateway.port))
+            self.connection.sock.settimeout(PATIENCE)
+            self.connection.sock.connect(("127.0.0.1", gateway.port))
         self.connection.request("GET", "/api/v1/" + path,
                                 headers={**gateway.headers, **(headers or {})})
         self.response = self.connection.getresponse()
         assert self.response.status == 200, self.response.read()
+        self._check = event_checker("/api/v1/" + path)
 
     def __enter__(self):
         return self
@@ -50,7 +52,9 @@ class Stream:
                 name = value
             elif field == "data":
                 assert self.line() == ""
-                yield Event(name, json.loads(value))
+                data = json.loads(value)
+                self._check(data)
+                yield Event(name, data)
                 name = "message"
             elif line:
                 assert field == "", line

@@ -1,12 +1,10 @@
-/* /openapi.json, converted from the YAML files in openapi/. They are our own and a test reads
- * them, so this knows only the YAML that they use: no anchors, and plain scalars as in JSON.
- * A value `!merge PREFIX` stands for the members of all files whose paths start so. */
+#include "bridges/rest/openapi.h"
+
 #include <assert.h>
 #include <ctype.h>
 #include <string.h>
 #include <yaml.h>
 
-#include "bridges/rest/api.h"
 #include "bridges/rest/embedded.h"
 
 static void write_merged(const char *prefix, const char *key, struct json_writer *json);
@@ -90,11 +88,7 @@ static void write_merged(const char *prefix, const char *key, struct json_writer
     json_end_object(json);
 }
 
-void serve_openapi(const struct call *call)
+void openapi_write(struct json_writer *json)
 {
-    struct json_writer *json = &call->rest->openapi;
-    if (json->length == 0) {
-        write_merged("openapi/document.yaml", NULL, json);
-    }
-    reply_static(call->request, JSON_TYPE, json->text, json->length);
+    write_merged("openapi/document.yaml", NULL, json);
 }
