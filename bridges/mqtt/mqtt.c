@@ -68,6 +68,9 @@ static bool publish_one(struct mqtt_bridge *mqtt, uint64_t now_us)
     if (results_publish(&mqtt->intake.results)) {
         return true;
     }
+    if (mqtt->stage == STAGE_SETTLING) {
+        return false;
+    }
     mqtt->state_has_turn = !mqtt->state_has_turn || mqtt->state.first_round > 0;
     return mqtt->state_has_turn ? publish_state(mqtt, now_us) || event_feed_publish(&mqtt->events)
                                 : event_feed_publish(&mqtt->events) || publish_state(mqtt, now_us);
@@ -126,9 +129,9 @@ static bool is_ready_to_finish(struct mqtt_bridge *mqtt, uint64_t now_us)
         mqtt->stage = STAGE_SETTLING;
         mqtt->stage_ends_us = now_us + SETTLE_US;
     }
+    bool settled = broker_unsettled(broker) == 0 && intake_is_idle(&mqtt->intake);
     return !broker_is_connected(broker) ||
-           (mqtt->stage == STAGE_SETTLING &&
-            (broker_unsettled(broker) == 0 || now_us >= mqtt->stage_ends_us));
+           (mqtt->stage == STAGE_SETTLING && (settled || now_us >= mqtt->stage_ends_us));
 }
 
 static void on_timer(uv_timer_t *timer)
@@ -148,8 +151,7 @@ static void on_wake(uv_idle_t *waker)
     uint64_t due_us = event_feed_advance(&mqtt->events, now_us);
     size_t count = 0;
 
-    while (mqtt->stage != STAGE_SETTLING && count < MESSAGES_PER_TURN && broker_has_room(broker) &&
-           publish_one(mqtt, now_us)) {
+    while (count < MESSAGES_PER_TURN && broker_has_room(broker) && publish_one(mqtt, now_us)) {
         count++;
     }
     if (count < MESSAGES_PER_TURN) {

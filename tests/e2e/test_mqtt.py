@@ -1,4 +1,6 @@
 """The plain topics: state, events, and a broker that comes and goes."""
+import contextlib
+import os
 import signal
 
 import pytest
@@ -135,6 +137,24 @@ def test_a_missing_broker_is_logged_once(start, new_broker):
     broker.start()
     gateway.wait_for_log("mqtt: connected")
     assert gateway.log.count("cannot connect") == 1
+
+
+def test_a_hung_name_lookup_stalls_neither_a_bus_nor_a_stop(start, new_broker, wire, tmp_path):
+    """The resolver reads this file first, and a pipe never ends."""
+    pipe = tmp_path / "host.conf"
+    os.mkfifo(pipe)
+    gateway = start(mqtt={"url": f"mqtt://localhost:{new_broker().port}"},
+                    env={"RESOLV_HOST_CONF": str(pipe)})
+
+    def meet_the_resolver():
+        with contextlib.suppress(OSError):
+            return os.fdopen(os.open(pipe, os.O_WRONLY | os.O_NONBLOCK), "w")
+
+    with wait_until(meet_the_resolver, "the lookup to begin"):
+        send_events(wire, gateway, 10)
+        assert mqtt_figures(gateway)["problem"] == "still connecting"
+        gateway.stop()
+    assert "10 undelivered messages are lost" in gateway.log
 
 
 def test_a_broker_restart_brings_back_state_and_commands_and_leaves_can_alone(start, broker, wire):

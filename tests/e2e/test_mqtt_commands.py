@@ -130,7 +130,7 @@ def test_commands_are_off_until_turned_on_and_follow_a_reload(serve, topics, pum
         gateway.write_config()
         gateway.process.send_signal(signal.SIGHUP)
         wait_for_figures(gateway, commands_enabled=enabled)
-        gateway.wait_for_log("reloaded", int(data))
+        gateway.wait_for_log("reload: done", int(data))
         send_events(wire, gateway, 1)  # behind the subscription, on the same connection
         wait_for_figures(gateway, events_queued=0)
         topics.publish("line1/command", {**WRITE, "data": data})

@@ -20,6 +20,7 @@ enum {
     CLASH_CLOSURES = 4,
     CLASH_WITHIN_MS = 60000,
     CLASH_RETRY_MS = 1000,
+    LOGGED_CLOSURES = 30, /* of one row; then one in so many */
 };
 
 struct broker {
@@ -78,6 +79,12 @@ static void fail_to_connect(struct broker *broker, const struct failure *failure
     retry_after(broker, failure);
 }
 
+static bool is_worth_logging(const struct broker *broker)
+{
+    return broker->quick_closures < LOGGED_CLOSURES ||
+           broker->quick_closures % LOGGED_CLOSURES == 0;
+}
+
 static void lose_connection(struct broker *broker, const struct failure *failure)
 {
     bool quick = failure->kind == FAILURE_CLOSED &&
@@ -94,7 +101,7 @@ static void lose_connection(struct broker *broker, const struct failure *failure
                    broker->config.client_id);
         broker->retry_ms = CLASH_RETRY_MS;
     }
-    if (failure->kind != FAILURE_NONE) {
+    if (failure->kind != FAILURE_NONE && is_worth_logging(broker)) {
         log_warning("%s: lost %s: %s", broker->name, broker->url, broker->problem.text);
     }
     retry_after(broker, failure);
@@ -139,8 +146,10 @@ static void on_accepted(void *context)
     broker->connected_at_ms = uv_now(broker->retry.loop);
     broker->packet_limit = connection_packet_limit(broker->connection);
     broker->problem.text[0] = '\0';
-    log_info("%s: connected to %s with MQTT %s, as \"%s\"", broker->name, broker->url,
-             protocol_name(broker), broker->config.client_id);
+    if (is_worth_logging(broker)) {
+        log_info("%s: connected to %s with MQTT %s, as \"%s\"", broker->name, broker->url,
+                 protocol_name(broker), broker->config.client_id);
+    }
     if (broker->listener.on_connected) {
         broker->listener.on_connected(broker->listener.context);
     }

@@ -111,7 +111,7 @@ static void note_write(struct spool *spool, const struct job *job)
 
     if (fails && !spool->disk_fails && !job->damaged) {
         log_error("%s: cannot write %s (%s), so events wait in memory; check that the disk has "
- "room",
+                  "room",
                   spool->settings.name, spool->file.path, sqlite3_errstr(job->write_error));
     } else if (!job->write_error && spool->disk_fails && job->saved_count > 0) {
         log_info("%s: the spool can be written again", spool->settings.name);

@@ -49,7 +49,7 @@ class Subscriber:
         self.inbox.put(Message(raw.topic.removeprefix(self.prefix), raw.payload, bool(raw.retain),
                                raw.qos, raw.properties))
 
-    def take(self, topic, **fields):
+    def take(self, topic, /, **fields):
         """The payload of the oldest untaken message under this filter that has these fields."""
         def matches(message):
             return (paho.topic_matches_sub(topic, message.topic) and message.payload

@@ -44,9 +44,12 @@ UNIT_TEST(bare_values_keep_their_kind)
         const char *payload;
         int type;
         const char *text;
-    } cases[] = {{"73.20", cJSON_Number, "73.20"},   {"true", cJSON_True, NULL},
-                 {"\"a b\"", cJSON_String, "a b"},   {" open\r\n", cJSON_String, "open"},
-                 {"0x10", cJSON_String, "0x10"},     {"12,5", cJSON_String, "12,5"},
+    } cases[] = {{"73.20", cJSON_Number, "73.20"},
+                 {"true", cJSON_True, NULL},
+                 {"\"a b\"", cJSON_String, "a b"},
+                 {" open\r\n", cJSON_String, "open"},
+                 {"0x10", cJSON_String, "0x10"},
+                 {"12,5", cJSON_String, "12,5"},
                  {"\xE5\xBC\x80", cJSON_String, "\xE5\xBC\x80"}};
 
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -65,7 +68,7 @@ UNIT_TEST(bare_values_keep_their_kind)
 
 UNIT_TEST(broken_payloads_are_not_taken_for_text)
 {
-    static const char *const cases[] = {"{\"value\":1", "\"open", "[1",        "  ",
+    static const char *const cases[] = {"{\"value\":1", "\"open", "[1",          "  ",
                                         "\xFF",         "a\tb",   "{\"id\":[]}", "{\"tag\":\"b\"}"};
     struct mqtt_request request;
     struct problem problem;

@@ -276,6 +276,32 @@ static void damage_inside_a_record_is_never_handed_out(void **state)
     close_spool(rig);
 }
 
+static void hang(uv_work_t *work)
+{
+    uv_sem_wait(work->data);
+}
+
+static void a_hung_disk_holds_nobody_up(void **state)
+{
+    struct rig *rig = *state;
+    uv_sem_t cure;
+    uv_work_t blocker = {.data = &cure};
+
+    open_spool(rig);
+    uv_sem_init(&cure, 0);
+    uv_queue_work(&rig->loop, &blocker, hang, NULL);
+    append(rig, 10000, 1000);
+    assert_in_range(spool_counts(rig->spool).queued, 3000, 4096);
+    drain(rig);
+    uv_sem_post(&cure);
+    drain_and_account_for_all(rig);
+    uv_sem_destroy(&cure);
+
+    open_spool(rig);
+    assert_int_equal(spool_counts(rig->spool).recovered, 0);
+    close_spool(rig);
+}
+
 static void a_second_user_is_refused(void **state)
 {
     struct rig *rig = *state;
@@ -362,10 +388,12 @@ int main(void)
         SPOOL_TEST(a_close_saves_exactly_what_is_not_released),
         SPOOL_TEST(a_full_spool_drops_the_oldest_and_gives_space_back),
         SPOOL_TEST(damage_inside_a_record_is_never_handed_out),
+        SPOOL_TEST(a_hung_disk_holds_nobody_up),
         SPOOL_TEST(a_second_user_is_refused),
         SPOOL_TEST(each_record_is_delivered_or_reported_once),
         SPOOL_TEST(each_record_is_delivered_or_reported_once_at_the_limit),
         SPOOL_TEST(each_record_is_delivered_or_reported_once_on_a_full_disk),
     };
+    setenv("UV_THREADPOOL_SIZE", "1", 1); /* so that one blocked thread is a hung disk */
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
