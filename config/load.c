@@ -32,6 +32,7 @@ static struct yaml_value *read_root(const struct loader *loader)
             .key = "the configuration", .place = "ttgate", .findings = loader->findings};
     } else if (section_read_file(loader, path, YAML_MAX_FILE_SIZE, &scratch, &file, &why)) {
         root = yaml_tree_parse(path, file, loader->arena, loader->findings);
+        overrides_warn_of_unused(loader, file);
     } else {
         findings_error(loader->findings, path, 0, "%s", why.text);
     }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "config/sections.h"
+#include "config/text_encoding.h"
 
 const char *overrides_variable(const char *name)
 {
@@ -158,4 +159,26 @@ void overrides_apply(const struct loader *loader, struct yaml_value *root)
     add_buses(loader, root);
     apply_mqtt(loader, root);
     apply_http(loader, root);
+}
+
+void overrides_warn_of_unused(const struct loader *loader, struct file_bytes file)
+{
+    /* Not TTGATE_TOKEN: the client commands read it too. */
+    static const char *const names[] = {"TTGATE_BUS",  "TTGATE_ACCESS", "TTGATE_BITRATE",
+                                        "TTGATE_TAGS", "TTGATE_MQTT",   "TTGATE_ALLOW_ANONYMOUS"};
+    const char *encoding = text_evident_encoding(file);
+    struct arena scratch = {0};
+    struct decoded_text decoded;
+    bool is_text = text_decode(file, encoding ? encoding : "UTF-8", &scratch, &decoded);
+
+    for (size_t i = 0; is_text && i < sizeof names / sizeof *names; i++) {
+        if (overrides_variable(names[i]) &&
+            !strstr(decoded.text, arena_format(&scratch, "${%s}", names[i])) &&
+            !strstr(decoded.text, arena_format(&scratch, "${%s:", names[i]))) {
+            findings_warning(loader->findings, names[i], 0,
+                             "has no effect beside a file; put the setting in %s, or unset it",
+                             loader->source.path);
+        }
+    }
+    arena_free(&scratch);
 }

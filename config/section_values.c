@@ -44,7 +44,7 @@ bool section_line(const struct yaml_value *value, size_t max_length, const char 
 {
     const char *given;
 
-    if (!yaml_as_text(value, &given)) {
+    if (!value || !yaml_as_text(value, &given)) {
         return false;
     }
     if (!is_one_line(given, max_length)) {
@@ -111,7 +111,7 @@ static bool read_secret_file(const struct loader *loader, const struct yaml_valu
                              const char **secret)
 {
     const char *path;
-    struct file_bytes file;
+    struct file_bytes file = {0};
     struct decoded_text decoded;
     struct reason why;
 

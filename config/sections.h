@@ -15,6 +15,10 @@ struct loader {
 /* Puts what flags and the environment say into the tree, each value with its own place. */
 void overrides_apply(const struct loader *loader, struct yaml_value *root);
 
+/* Warns of the variables that are set but do nothing beside this file: whoever set
+ * TTGATE_ACCESS=listen must not believe that it holds. */
+void overrides_warn_of_unused(const struct loader *loader, struct file_bytes file);
+
 /* NULL if the variable is unset or empty: Compose passes those that it lacks as empty. */
 const char *overrides_variable(const char *name);
 

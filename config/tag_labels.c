@@ -43,12 +43,23 @@ static bool type_holds(struct ttc_type type, int64_t raw)
     return raw >= 0 && (uint64_t)raw <= ttc_number_max(type).u;
 }
 
+/* With "0=off,1=on" or "0:off 1:on" the first label would swallow the second. */
+static bool holds_next_label(const char *text, bool by_colon)
+{
+    bool has_colon = strchr(text, ':') || strstr(text, "：");
+    bool has_sign = strchr(text, '=') || strstr(text, "＝") || (by_colon && has_colon);
+
+    return has_sign && (strpbrk(text, ",/ ") || strstr(text, "，") || strstr(text, "、"));
+}
+
 static bool read_label(const struct tag_row *row, struct ttc_type type, char *item,
                        struct ttc_tag_label *label)
 {
+    bool by_colon = !strchr(item, '=') && !strstr(item, "＝");
     char *text = cut_at(item, (const char *const[]){"=", ":", "＝", "：", NULL});
     const char *raw = cell_fold(cell_trim(item));
 
+    *label = (struct ttc_tag_label){.text = ""};
     if (!text || !parse_raw(raw, &label->raw)) {
         return tag_row_error(row,
                              "labels has \"%.40s\" where a whole number and = should be; write "
@@ -57,9 +68,8 @@ static bool read_label(const struct tag_row *row, struct ttc_type type, char *it
     }
     text = cell_trim(text);
     size_t length = strlen(text);
-    /* With "0=off,1=on" the first label would swallow the second. */
     if (length == 0 || length > MAX_LABEL_LENGTH || !text_is_printable(text, length) ||
-        (strpbrk(text, ",/ ") && strchr(text, '=')) || (strstr(text, "，") && strchr(text, '='))) {
+        holds_next_label(text, by_colon)) {
         return tag_row_error(row,
                              "the label of %s must be 1 to %d bytes of text, with | before the "
                              "next; write as in 0=off|1=on",

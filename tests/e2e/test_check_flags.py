@@ -64,6 +64,13 @@ def test_with_a_file_three_variables_fill_gaps_and_flags_win(tmp_path):
     assert (config["mqtt"]["url"], config["mqtt"]["qos"]) == ("mqtt://f:1883", 0)
 
 
+def test_a_variable_that_a_file_overrules_is_warned_of(tmp_path):
+    write(tmp_path / "a.yaml", "buses: [{port: '${TTGATE_BUS}', access: write}]")
+    _, [warning] = understood("-c", tmp_path / "a.yaml",
+                              env={"TTGATE_BUS": "can0", "TTGATE_ACCESS": "listen"})
+    assert warning.startswith("TTGATE_ACCESS: warning: has no effect")
+
+
 def test_access_that_would_apply_to_nothing_is_refused(tmp_path):
     write(tmp_path / "a.yaml", "buses: [{port: can0, access: write}]")
     [error] = refused("-c", tmp_path / "a.yaml", "--access", "listen")

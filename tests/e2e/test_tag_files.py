@@ -187,6 +187,8 @@ WRONG_ROWS = [
     ("D,,0x1000,u8,,,,,,1=a|0x1=b", "twice"),
     ("E,,0x1000,u8,,,,,,0=a|1=a", "two values"),
     ('F,,0x1000,u8,,,,,,"0=off,1=on"', "with | before"),
+    ("F2,,0x1000,u8,,,,,,0：停止，1：运行", "with | before"),
+    ("F3,,0x1000,u8,,,,,,0:off 1:on", "with | before"),
     ("G,,0x1000,f32,,,,,,0=a", "whole numbers"),
     ("H,,0x1000,u8,,,,,,,surplus", "more cells"),
     ("I;;0x1000;u8", "all one cell"),
