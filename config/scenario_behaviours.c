@@ -30,7 +30,6 @@ static struct names gather_names(const struct scenario_reader *reader)
 {
     struct names names = {
         .entries = arena_allocate(reader->scratch, reader->entry_count, sizeof *names.entries)};
-    const struct yaml_value *reported = NULL;
 
     for (size_t i = 0; i < reader->entry_count; i++) {
         if (reader->entries[i].name) {
@@ -40,8 +39,7 @@ static struct names gather_names(const struct scenario_reader *reader)
     qsort(names.entries, names.count, sizeof *names.entries, by_name_and_device);
     for (size_t i = 1; i < names.count; i++) {
         const struct register_entry *entry = &names.entries[i];
-        if (by_name_and_device(entry - 1, entry) == 0 && entry->map != reported) {
-            reported = entry->map;
+        if (by_name_and_device(entry - 1, entry) == 0 && entry->origin == DEVICE_FIRST) {
             yaml_error(entry->map, "the device has the name \"%.60s\" on line %zu too; change one",
                        entry->name, entry[-1].map->line);
         }
@@ -101,7 +99,7 @@ static const struct formula *read_formula(struct scenario *scenario, const struc
     const char *text;
     struct reason why;
 
-    if (!yaml_as_text(value, &text)) {
+    if (!value || !yaml_as_text(value, &text)) {
         return NULL;
     }
     const struct formula *formula = formula_parse(text, &scope, &scenario->arena, &why);

@@ -69,7 +69,8 @@ static const struct formula *expected(const struct parser *parser, const char *w
     if (*parser->next == '\0') {
         reason_set(parser->why, "the formula ends too soon; add %s", what);
     } else {
-        reason_set(parser->why, "the formula needs %s before \"%s\"", what, parser->next);
+        reason_set(parser->why, "the formula needs %s before \"%s\"%s", what, parser->next,
+                   isascii(*parser->next) ? "" : "; write signs and spaces in plain ASCII");
     }
     return NULL;
 }

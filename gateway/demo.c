@@ -6,8 +6,6 @@
 #include "gateway/source_flags.h"
 #include "gateway/subcommand.h"
 
-#pragma weak service_run
-
 static int run_plant(struct config_source source)
 {
     struct arena arena = {0};

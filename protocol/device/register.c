@@ -4,7 +4,7 @@
 static const struct {
     uint16_t address;
     uint16_t size;
-    size_t member;
+    uint8_t member; /* its offset in the node */
     bool writable;
 } common_registers[] = {
     {TTC_REGISTER_STATE, 1, offsetof(struct ttc_node, state), true},

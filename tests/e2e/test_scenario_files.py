@@ -88,6 +88,8 @@ BEHAVIOUR_MISTAKES = [
     ("follow: 1 +", "ends too soon"),
     ("follow: (1", r'add a "\)"'),
     ("follow: 1 2", 'before "2"'),
+    ("follow: 1 – 2", "plain ASCII"),
+    ("follow: 1}, {name: own, address: 0x7001, type: u8", 'has the name "own" on line'),
     ("follow: 1e999", "needs a number"),
     ("follow: " + "(" * 201, "longer than 200"),
     ("follow: 1, integrate: 1", "keep one"),
