@@ -100,6 +100,10 @@ void ttc_pulse_hear(struct ttc_pulse *pulse, const struct ttc_message *message,
     }
     pulse->active_until_us[device - 1] =
         ttc_after_ms(now.monotonic_us, TTC_PERIODS_UNTIL_LOST * (uint32_t)heartbeat.period_ms);
+    /* Of two that are active, either keeps the heartbeat alive. */
+    if (!pulse->conflict || pulse->active_until_us[device - 1] > pulse->alive_until_us) {
+        pulse->alive_until_us = pulse->active_until_us[device - 1];
+    }
     show(listener);
 }
 
@@ -117,8 +121,7 @@ uint64_t ttc_pulse_step(struct ttc_pulse *pulse, uint64_t now_us,
             pulse->active_until_us[i] = 0;
         }
     }
-    bool alive =
-        pulse->alive && (pulse->conflict ? active > 0 : is_active(pulse, pulse->device, now_us));
+    bool alive = pulse->alive && now_us < pulse->alive_until_us;
     bool conflict = pulse->conflict && active > 1;
     if (pulse->alive && !alive) {
         notify(listener, TTC_NOTICE_HEARTBEAT_LOST, pulse->device);

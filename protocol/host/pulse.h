@@ -24,6 +24,7 @@ struct ttc_pulse {
 
     bool last_was_invalid;
     uint64_t beat_us;
+    uint64_t alive_until_us;
     uint64_t active_until_us[TTC_HEARTBEATER_COUNT];
 };
 

@@ -1,0 +1,162 @@
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "tests/unit/protocol/host_rig.h"
+
+static struct ttc_tag tag_at(uint8_t device, uint16_t address, uint16_t size, uint32_t poll_ms)
+{
+    return (struct ttc_tag){.name = "tag",
+                            .scale = 1,
+                            .min = -INFINITY,
+                            .max = INFINITY,
+                            .poll_ms = poll_ms,
+                            .type = {size <= 2 ? TTC_SIGNED : TTC_BYTES, size},
+                            .address = address,
+                            .device = device,
+                            .bit = TTC_TAG_WHOLE_BYTE};
+}
+
+static void start_with(const struct ttc_tag *tags, size_t count)
+{
+    rig_start(rig_settings());
+    assert_true(ttc_host_set_tags(rig.host, tags, count, rig.now_ms * 1000));
+    rig_step();
+}
+
+UNIT_TEST(every_scaled_value_is_the_decimal_that_a_person_would_write_and_goes_back)
+{
+    struct ttc_tag tag = tag_at(0, 0x1400, 2, 0);
+
+    tag.scale = 0.01;
+    tag.offset = -273.15;
+    for (int raw = INT16_MIN; raw <= INT16_MAX; raw++) {
+        char text[16];
+        union ttc_number back;
+        snprintf(text, sizeof text, "%de-2", raw - 27315);
+        double value = ttc_tag_value(&tag, (union ttc_number){.i = raw});
+        assert_true(value == strtod(text, NULL));
+        assert_true(ttc_tag_raw_of_value(&tag, value, &back));
+        assert_int_equal(back.i, raw);
+    }
+}
+
+static void count_visit(void *visits, uint32_t position)
+{
+    ((int *)visits)[position]++;
+}
+
+UNIT_TEST(the_index_visits_exactly_the_tags_that_a_range_touches)
+{
+    enum {
+        COUNT = 500
+    };
+    static struct ttc_tag tags[COUNT];
+    struct ttc_tag_index index;
+    uint64_t seed = 5;
+
+    for (size_t i = 0; i < COUNT; i++) {
+        tags[i] = tag_at((uint8_t)(0x30 + i % 2), (uint16_t)(0x7100 + unit_random(&seed) % 600),
+                         (uint16_t)(1 + unit_random(&seed) % 40), 0);
+    }
+    assert_true(ttc_tag_index_init(&index, tags, COUNT));
+    for (int round = 0; round < 300; round++) {
+        int visits[COUNT] = {0};
+        int address = 0x70E0 + (int)(unit_random(&seed) % 700);
+        int length = 1 + (int)(unit_random(&seed) % 64);
+        ttc_tag_index_visit(&index, 0x30, (uint16_t)address, (size_t)length, count_visit, visits);
+        for (size_t i = 0; i < COUNT; i++) {
+            assert_int_equal(visits[i], tags[i].device == 0x30 &&
+                                            tags[i].address < address + length &&
+                                            address < tags[i].address + tags[i].type.size);
+        }
+    }
+    ttc_tag_index_free(&index);
+}
+
+UNIT_TEST(a_merged_read_that_is_refused_is_tried_tag_by_tag)
+{
+    struct ttc_tag tags[] = {tag_at(0x35, 0x7100, 2, 0), tag_at(0x35, 0x7102, 2, 0),
+                             tag_at(0x35, 0x7105, 1, 0)};
+
+    start_with(tags, 3);
+    rig_expect(0x7100, 0x35, 0x09, "04");
+    rig_hear(0x7100, 0x35, 0x1A, "0906");
+    rig_expect(0x7105, 0x35, 0x09, "01");
+    rig_hear(0x7105, 0x35, 0x19, "05");
+    rig_expect(0x7100, 0x35, 0x09, "02");
+    rig_hear(0x7100, 0x35, 0x19, "0100");
+    rig_expect(0x7102, 0x35, 0x09, "02");
+    rig_hear(0x7102, 0x35, 0x1A, "0906");
+    rig_wait(4000);
+    rig_expect_nothing();
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 2);
+    assert_int_equal(rig.notices[TTC_NOTICE_POLL_REFUSED], 1);
+    rig_stop();
+}
+
+static void answer_all(void)
+{
+    while (rig.taken < rig.sent) {
+        struct ttc_header header = ttc_identifier_unpack(rig.frames[rig.taken++].id, TTC_ROOT_A002);
+        rig_hear(header.address, header.device, ttc_function_reply(header.function), "33");
+    }
+}
+
+UNIT_TEST(polls_spread_over_their_period)
+{
+    static struct ttc_tag tags[100];
+
+    for (size_t i = 0; i < 100; i++) {
+        tags[i] = tag_at(0x35, (uint16_t)(0x7100 + 2 * i), 1, 1000);
+    }
+    start_with(tags, 100);
+    for (int tenth = 0; tenth < 30; tenth++) {
+        size_t before = rig.sent;
+        for (int ms = 0; ms < 100; ms++) {
+            rig_wait(1);
+            answer_all();
+        }
+        if (tenth >= 10) {
+            assert_in_range(rig.sent - before, 8, 12);
+        }
+    }
+    rig_stop();
+}
+
+UNIT_TEST(a_users_request_does_not_wait_for_polls)
+{
+    struct ttc_tag tags[] = {tag_at(0x35, 0x7100, 1, 10), tag_at(0x35, 0x7110, 1, 10)};
+    static struct job job;
+
+    start_with(tags, 2);
+    rig_expect(0x7100, 0x35, 0x09, "01");
+    rig_submit(rig_job(&job, 0x7200, 0x35, TTC_READ, 1, NULL));
+    rig_expect(0x7200, 0x35, 0x09, "01");
+    rig_stop();
+}
+
+UNIT_TEST(a_tag_is_read_again_after_an_unconfirmed_write)
+{
+    struct ttc_tag tag = tag_at(0x35, 0x7500, 1, 0);
+
+    start_with(&tag, 1);
+    answer_all();
+    rig_hear(0x7500, 0x35, 0x17, "07");
+    assert_int_equal(ttc_tag_table_read(ttc_host_tags(rig.host), 0).bytes[0], 0x33);
+    rig_expect(0x7500, 0x35, 0x09, "01");
+    rig_stop();
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_scaled_value_is_the_decimal_that_a_person_would_write_and_goes_back),
+        cmocka_unit_test(the_index_visits_exactly_the_tags_that_a_range_touches),
+        cmocka_unit_test(a_merged_read_that_is_refused_is_tried_tag_by_tag),
+        cmocka_unit_test(polls_spread_over_their_period),
+        cmocka_unit_test(a_users_request_does_not_wait_for_polls),
+        cmocka_unit_test(a_tag_is_read_again_after_an_unconfirmed_write),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
