@@ -17,7 +17,8 @@ devices:
     groups: [0x60, 0x61, 0x62, 0x63, 0x67, 0x68, 0x69]
     heartbeat: &heartbeat {address: 0xF100, period_ms: 2000}
     registers:
-      - &enabled {name: enabled, address: 0x7400, type: bool, value: true, safe: false, access: rw}
+      - &enabled {name: enabled, address: 0x7400, type: bool, value: true, safe: false, access: rw,
+                  trigger: {change: 0}}
       - &target {name: target, address: 0x7600, type: u16, value: 1000, max: 5000, access: rw,
                  trigger: {change: 0}}
       - &height {name: height, address: 0x7200, type: u16, value: 1000, follow: target,

@@ -23,7 +23,7 @@ devices:
     product: 56 41 4C 56 45 00 01 00
     registers:
       - {name: valves, address: 0x2000, type: u8, value: 3, safe: 0, access: rw,
-         trigger: {change: 0}}
+         trigger: {change: 0, period_ms: 5000}}
       - {name: inlet, address: 0x1420, type: u8, value: 100, follow: 100 * valves.0,
          rate: travel * running, trigger: {change: 0}}
       - {name: outlet, address: 0x1421, type: u8, value: 100, follow: 100 * valves.1,
