@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/access_text.h"
 #include "config/notation.h"
 #include "protocol/wire/function.h"
 
@@ -162,7 +163,6 @@ static void print_device_heartbeat(const struct ttc_device_heartbeat_layout *lay
 
 static void print_bus(const struct bus_config *bus, FILE *stream)
 {
-    static const char *const accesses[] = {"listen", "read", "write"};
     const struct entries out = {stream, "    ", "\n"};
     const struct ttc_host_settings *host = &bus->host;
 
@@ -172,7 +172,7 @@ static void print_bus(const struct bus_config *bus, FILE *stream)
     put_bool(&out, "fd", host->fd);
     put_unless(&out, "data_bitrate", bus->port.data_bitrate, 0);
     put_number(&out, "restart_ms", bus->port.restart_ms);
-    put_word(&out, "access", accesses[host->access]);
+    put_word(&out, "access", access_name(host->access));
     put_word(&out, "role", host->role == TTC_ROLE_HOST ? "host" : "observer");
     if (host->address != 0) {
         put_hex(&out, "address", 2, host->address);

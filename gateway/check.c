@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "config/access_text.h"
 #include "config/print.h"
 #include "gateway/source_flags.h"
 #include "gateway/subcommand.h"
@@ -21,34 +22,15 @@ static bool take_flag(int *argc, char **argv, const char *flag)
     return found;
 }
 
-static void print_transmissions(const struct bus_config *bus)
-{
-    if (bus->host.access == TTC_ACCESS_LISTEN) {
-        fputs("never transmits", stdout);
-        return;
-    }
-    fputs("may send reads, probes and polls", stdout);
-    if (bus->host.access == TTC_ACCESS_READ) {
-        fputs(", but no writes", stdout);
-        return;
-    }
-    fputs(", change states", stdout);
-    for (size_t i = 0; i < bus->writable_count; i++) {
-        printf("%s0x%04X-0x%04X", i == 0 ? ", and write " : ", ", bus->writable[i].first,
-               bus->writable[i].last);
-    }
-    fputs(bus->host.role == TTC_ROLE_HOST ? "; answers as the host" : "", stdout);
-}
-
 static void print_summary(const struct config *config)
 {
     printf("The configuration of gateway %s is valid.\n", config->id);
     for (size_t i = 0; i < config->bus_count; i++) {
         const struct bus_config *bus = &config->buses[i];
-        printf("  bus %s on %s: %zu tag%s; ", bus->name, bus->port.text, bus->tag_count,
-               bus->tag_count == 1 ? "" : "s");
-        print_transmissions(bus);
-        putchar('\n');
+        struct reason access;
+        access_text(bus, &access);
+        printf("  bus %s on %s: %zu tag%s; %s\n", bus->name, bus->port.text, bus->tag_count,
+               bus->tag_count == 1 ? "" : "s", access.text);
     }
     if (config->mqtt.enabled && config->mqtt.topics) {
         printf("  MQTT: under %s/%s/; commands %s\n", config->mqtt.prefix, config->id,

@@ -4,10 +4,19 @@
 #include <stddef.h>
 
 #include "config/tag_encoding.h"
+#include "gateway/client/flags.h"
 #include "gateway/root_flag.h"
 #include "gateway/subcommand.h"
 
+enum {
+    DEFAULT_SECONDS = 10,
+    MAX_SECONDS = 86400,
+};
+
 static const struct option suggest_flags[] = {
+    CLIENT_FLAGS,
+    {"bus", required_argument, NULL, 'b'},
+    {"seconds", required_argument, NULL, 's'},
     {"channel", required_argument, NULL, 'n'},
     {"root-protocol", required_argument, NULL, 'r'},
     {"byte-order", required_argument, NULL, 'o'},
@@ -73,12 +82,16 @@ static bool take_flag(int flag, struct tags_options *options, struct reason *why
         options->host_flag = "--fd";
         options->host.fd = true;
         return true;
-    default:
+    case 's':
+        return notation_parse_count(optarg, "--seconds", 0, MAX_SECONDS, &options->seconds, why);
+    case 'e':
         options->host_flag = "--encoding";
         options->encoding = tag_encoding_name(optarg);
         return options->encoding ||
                reason_set(why, "the encoding \"%.40s\" is unknown; \"iconv -l\" lists them",
                           optarg);
+    default:
+        return client_flag_take(flag, optarg, &options->client, why);
     }
 }
 
@@ -88,7 +101,8 @@ int tags_options_parse(enum tags_action action, int argc, char **argv, struct ta
     const char *letters = action == TAGS_EXPORT ? "c:" : "";
     struct reason why;
 
-    *options = (struct tags_options){.program = argv[0], .host = ttc_host_default_settings()};
+    *options = (struct tags_options){
+        .program = argv[0], .host = ttc_host_default_settings(), .seconds = DEFAULT_SECONDS};
     for (int flag; (flag = getopt_long(argc, argv, letters, flags, NULL)) != -1;) {
         if (flag == '?') {
             return usage_error(argv[0], NULL);
@@ -96,6 +110,7 @@ int tags_options_parse(enum tags_action action, int argc, char **argv, struct ta
         if (!take_flag(flag, options, &why)) {
             return usage_error(argv[0], "%s", why.text);
         }
+        options->asks_gateway |= flag >= CLIENT_FLAG_URL || flag == 'b' || flag == 's';
     }
     options->file = argv[optind];
     return argc - optind > 1 ? usage_error(argv[0], "give one file") : 0;

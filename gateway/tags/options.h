@@ -1,6 +1,7 @@
 /* The flags of `ttgate tags`, and its two actions. */
 #pragma once
 
+#include "gateway/client/client.h"
 #include "protocol/host/settings.h"
 
 enum tags_action {
@@ -22,6 +23,9 @@ struct tags_options {
     struct ttc_device_set producers;
     bool has_producers;
     bool dbc;
+    struct client_options client;
+    uint32_t seconds;
+    bool asks_gateway; /* a flag was given that only a running gateway takes */
 };
 
 /* argv[0] names the program. Returns 0, or EXIT_USAGE after saying why. */

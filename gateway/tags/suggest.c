@@ -7,7 +7,7 @@
 #include "gateway/subcommand.h"
 #include "gateway/tags/bus_log.h"
 #include "gateway/tags/guesses.h"
-#include "gateway/tags/options.h"
+#include "gateway/tags/live_survey.h"
 
 static void take_frame(void *survey, const struct ttc_frame *frame)
 {
@@ -37,20 +37,27 @@ static int write_guesses(const char *program, const struct survey *survey)
                 notation_byte_order_name(survey->host.byte_order));
     }
     guesses_write(survey, stdout);
-    fprintf(stderr, "Guessed %zu tag%s from %zu frame%s.\n", count, count == 1 ? "" : "s",
-            survey->frame_count, survey->frame_count == 1 ? "" : "s");
+    fprintf(stderr, "Guessed %zu tag%s.\n", count, count == 1 ? "" : "s");
     return EXIT_SUCCESS;
 }
 
 int tags_suggest(const struct tags_options *options)
 {
-    if (!options->file && isatty(STDIN_FILENO)) {
-        return usage_error(options->program, "name a log, or a running gateway with --url");
+    const char *for_log = options->channel ? "--channel" : options->host_flag;
+    bool is_live = options->asks_gateway || (!options->file && isatty(STDIN_FILENO));
+
+    if (is_live && options->file) {
+        return usage_error(options->program, "give either a log, or the flags for a gateway; "
+                                             "--channel chooses a bus in a log");
+    }
+    if (is_live && for_log) {
+        return usage_error(options->program, "%s is for a log; a gateway knows its bus", for_log);
     }
     struct survey *survey = must_allocate(1, sizeof *survey);
     survey->host = options->host;
-    int status = bus_log_read(options->program, options->file, options->channel,
-                              (struct frame_sink){take_frame, survey});
+    int status = is_live ? live_survey(options, survey)
+                         : bus_log_read(options->program, options->file, options->channel,
+                                        (struct frame_sink){take_frame, survey});
     if (status == 0) {
         status = write_guesses(options->program, survey);
     }

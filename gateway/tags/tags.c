@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "gateway/client/flags.h"
 #include "gateway/root_flag.h"
 #include "gateway/subcommand.h"
 #include "gateway/tags/options.h"
@@ -33,12 +34,15 @@ const struct subcommand subcommand_tags = {
     .summary = "suggest a tag file from traffic, or export tags as DBC",
     .usage =
         "Usage: ttgate tags suggest [OPTION]... [LOG] > line1.csv\n"
+        "       ttgate tags suggest --url URL [--bus NAME] [OPTION]... > line1.csv\n"
         "       ttgate tags export --dbc -c FILE [--bus NAME] [OPTION]... > line1.dbc\n"
         "       ttgate tags export --dbc [OPTION]... TAGFILE > line1.dbc\n"
         "\n"
         "suggest writes a first tag file, with types guessed from the layers' meanings and the\n"
-        "values seen. Without LOG it reads standard input.\n"
-        "\n"
+        "values seen. It reads LOG or piped input; otherwise it asks a running gateway.\n"
+        "      --bus NAME         needed if the gateway has several\n"
+        "      --seconds N        how long to listen (default 10); 0 takes the mirror "
+        "alone\n" CLIENT_FLAGS_HELP "\n"
         "export writes a DBC file, with which CAN analysers decode the bus by name.\n"
         "      --log LOG             also each identifier under which the log carries a tag\n"
         "      --producer DEVICE     who produces in system space; may be repeated. With neither\n"

@@ -1,12 +1,14 @@
 """`ttgate tags suggest`. Each suggestion goes through `ttgate check`."""
 import random
 import struct
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
 from rig.check import understood, write
 from rig.frames import message
 from rig.gateway import ttgate
+from rig.ports import free_port
 
 
 def log_of(frames, channel="can0"):
@@ -52,7 +54,7 @@ def test_types_follow_the_layers_and_the_values(suggest):
     assert tags["ai_1402"]["description"] == "GUESS: system in local analog (last seen: -5)"
     assert [tags["di_1000_3"][key] for key in ("address", "bit")] == [0x1000, 3]
     assert [tags["ai_35_7204"][key] for key in ("device", "address")] == [0x35, 0x7204]
-    assert said == "Guessed 19 tags from 11 frames.\n"
+    assert said == "Guessed 19 tags.\n"
 
 
 def test_no_tag_spans_the_start_of_a_frame(suggest):
@@ -97,3 +99,26 @@ def test_any_traffic_gives_a_valid_file_that_exports(suggest, tmp_path):
     assert len(suggest(log=log)[0]) > 100
     result = ttgate("tags", "export", "--dbc", tmp_path / "t.csv", "--log", "-", stdin=log)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_from_a_gateways_mirror_and_frames(suggest, start, wire):
+    gateway = start(bus={"byte_order": "big", "access": "listen"})
+    wire.send(0x1400, 0x20, 0x19, struct.pack(">f", 12.5))
+    gateway.wait_for("buses/line1/system/0x1000/5")
+    assert types(suggest("--url", gateway.url, "--seconds", "0")[0]) == {"ai_1400": "f32"}
+
+    with ThreadPoolExecutor() as pool:
+        listening = pool.submit(suggest, "--url", gateway.url, "--bus", "line1", "--seconds", "3")
+        while not wait([listening], timeout=0.05).done:
+            wire.send(0x7200, 0x35, 0x19, "FFFB")
+    assert types(listening.result()[0]) == {"ai_1400": "f32", "ai_35_7200": "i16"}
+
+    result = ttgate("tags", "suggest", "--url", gateway.url, "--bus", "other")
+    assert result.returncode == 2 and "one of: line1" in result.stderr
+
+
+@pytest.mark.parametrize("flags, status, words", [
+    ([], 1, "127.0.0.1"), (["day.log"], 2, "either a log"), (["--byte-order=big"], 2, "for a log")])
+def test_a_gateway_that_is_absent_or_mixed_with_a_log(cleanup, flags, status, words):
+    result = ttgate("tags", "suggest", "--url", f"http://127.0.0.1:{free_port()}", *flags)
+    assert (result.returncode, result.stdout) == (status, "") and words in result.stderr
