@@ -1,4 +1,5 @@
 /* The sections mqtt and sparkplug, which name a broker with the same keys. */
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
@@ -154,6 +155,36 @@ static bool share_a_session(const struct broker_config *first, const struct brok
            endpoints_collide(&first->endpoint, &second->endpoint);
 }
 
+/* Sparkplug's devices are BUS and BUS-0x35, and hosts may ignore their letter case. */
+static bool is_device_id_of(const char *name, const char *bus)
+{
+    size_t length = strlen(bus);
+
+    if (strncasecmp(name, bus, length) != 0) {
+        return false;
+    }
+    const char *rest = name + length;
+    return *rest == '\0' || (strlen(rest) == strlen("-0x35") && strncasecmp(rest, "-0x", 3) == 0 &&
+                             isxdigit((unsigned char)rest[3]) && isxdigit((unsigned char)rest[4]));
+}
+
+static void check_device_ids(const struct yaml_value *section, const struct config *config)
+{
+    for (size_t i = 0; i < config->bus_count; i++) {
+        for (size_t j = 0; j < i; j++) {
+            const char *first = config->buses[j].name;
+            const char *second = config->buses[i].name;
+            /* Names that are missing or the same have been reported. */
+            if (first && second && strcmp(first, second) != 0 &&
+                (is_device_id_of(first, second) || is_device_id_of(second, first))) {
+                yaml_error(section,
+                           "the buses %s and %s would share a Sparkplug device id; rename one",
+                           first, second);
+            }
+        }
+    }
+}
+
 void sparkplug_section_read(const struct loader *loader, const struct yaml_value *section)
 {
     const struct mqtt_config *mqtt = &loader->config->mqtt;
@@ -173,6 +204,7 @@ void sparkplug_section_read(const struct loader *loader, const struct yaml_value
     read_topic_level(yaml_get(section, "primary_host"), &sparkplug->primary_host);
     yaml_as_count(yaml_get(section, "batch_ms"), 0, MAX_BATCH_MS, &sparkplug->batch_ms);
     yaml_as_bool(yaml_get(section, "commands"), &sparkplug->commands);
+    check_device_ids(section, loader->config);
     if (mqtt->enabled && mqtt->topics && share_a_session(&mqtt->broker, &sparkplug->broker)) {
         yaml_error(section,
                    "sparkplug has the client_id of mqtt, so each would throw the other off "

@@ -189,6 +189,8 @@ def port(*texts):
     (BUS + "mqtt: {keepalive_s: 4}", "from 5"),
     (BUS + "mqtt: {ca_file: a.yaml}", "mqtts://"),
     (BUS + "mqtt: {url: 'mqtts://b', ca_file: absent}", "cannot be read"),
+    (port("can0", "CAN0") + "\nsparkplug: {group: g}", "share a Sparkplug device id"),
+    (port("a-0X3f", "A", "a-0x3") + "\nsparkplug: {group: g}", "a-0X3f and A would share"),
     (BUS + "sparkplug:", 'lacks the key "group"'),
     (BUS + "sparkplug: {group: a/b}", "without /"),
     (BUS + "mqtt: {client_id: c}\nsparkplug: {group: g, client_id: c}", "its own"),
