@@ -8,7 +8,7 @@ TTGATE_URL names the gateway, and TTGATE_TOKEN its token. Needs only the standar
 import json
 import os
 import sys
-from http.client import HTTPResponse
+from http.client import HTTPException, HTTPResponse
 from typing import Any, Iterator
 from urllib.error import HTTPError
 from urllib.parse import quote
@@ -59,10 +59,10 @@ def main() -> None:
     except HTTPError as error:
         # Never repeat a write blindly: after a 504 the device may have taken the value.
         sys.exit(f"{error.code}: {json.load(error)['detail']}")
-    except OSError as error:
-        sys.exit(f"{API}: {error}")
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, BrokenPipeError):
         return
+    except (OSError, HTTPException) as error:
+        sys.exit(f"{API}: {error}")
     sys.exit("the gateway ended the stream")
 
 

@@ -25,7 +25,7 @@ struct exposition {
     struct family *families;
     size_t count;
     /* Of whoever is being measured. */
-    char prefix[NAME_SIZE / 2];
+    const char *part; /* "bus", a bridge's name, or NULL for the gateway */
     char labels[LABELS_SIZE];
 };
 
@@ -47,7 +47,7 @@ static struct text_buffer *family_text(struct exposition *exposition, const char
 }
 
 /* Prometheus counts time in seconds. Returns how many of the measure's units make one of its. */
-static double name_metric(const char *prefix, const struct measure *measure, char name[NAME_SIZE])
+static double name_metric(const char *part, const struct measure *measure, char name[NAME_SIZE])
 {
     static const struct {
         const char *suffix;
@@ -55,7 +55,9 @@ static double name_metric(const char *prefix, const struct measure *measure, cha
     } units[] = {{"_s", 1}, {"_ms", 1e3}, {"_us", 1e6}};
     const char *last_word = strrchr(measure->name, '_');
     const char *total = measure->kind == MEASURE_COUNTER ? "_total" : "";
+    char prefix[NAME_SIZE / 2];
 
+    snprintf(prefix, sizeof prefix, "ttgate_%s%s", part ? part : "", part ? "_" : "");
     for (size_t i = 0; last_word && i < sizeof units / sizeof *units; i++) {
         if (strcmp(last_word, units[i].suffix) == 0) {
             snprintf(name, NAME_SIZE, "%s%.*s_seconds%s", prefix, (int)(last_word - measure->name),
@@ -67,17 +69,34 @@ static double name_metric(const char *prefix, const struct measure *measure, cha
     return 1;
 }
 
+/* Each loss counter again, under one name: PromQL cannot take the rate of several names at once,
+ * and so one rule covers every cause, also those of a later version. */
+static void add_loss(struct exposition *exposition, const struct measure *measure)
+{
+    if (measure->kind != MEASURE_COUNTER || (strstr(measure->name, "lost_") != measure->name &&
+                                             strstr(measure->name, "dropped_") != measure->name)) {
+        return;
+    }
+    text_add_format(family_text(exposition, "ttgate_losses_total", "counter",
+                                "Every lost_ and dropped_ counter, by part and cause."),
+                    "ttgate_losses_total{part=\"%s\",cause=\"%s\"%s%s} %.15g\n", exposition->part,
+                    strchr(measure->name, '_') + 1, exposition->labels[0] ? "," : "",
+                    exposition->labels, measure->value);
+}
+
 /* An unknown value has no sample. */
 static void take(void *context, const struct measure *measure)
 {
     struct exposition *exposition = context;
     char name[NAME_SIZE];
-    double divisor = name_metric(exposition->prefix, measure, name);
+    double divisor = name_metric(exposition->part, measure, name);
     struct text_buffer *text = family_text(
         exposition, name, measure->kind == MEASURE_COUNTER ? "counter" : "gauge", measure->help);
 
     if (!isnan(measure->value)) {
-        text_add_format(text, "%s%s %.15g\n", name, exposition->labels, measure->value / divisor);
+        text_add_format(text, exposition->labels[0] ? "%s{%s} %.15g\n" : "%s%s %.15g\n", name,
+                        exposition->labels, measure->value / divisor);
+        add_loss(exposition, measure);
     }
 }
 
@@ -103,8 +122,7 @@ static void add_gateway(struct exposition *exposition, const struct rest *rest,
                         const struct measure_sink *sink)
 {
     struct reason why;
-    snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_");
-    snprintf(exposition->labels, LABELS_SIZE, "{id=\"%s\",version=\"" TTGATE_VERSION "\"}",
+    snprintf(exposition->labels, LABELS_SIZE, "id=\"%s\",version=\"" TTGATE_VERSION "\"",
              plant_id(rest->plant));
     measure_put(sink, MEASURE_GAUGE, "info", 1, "The gateway's id and version.");
 
@@ -164,17 +182,17 @@ static void gather(struct exposition *exposition, const struct rest *rest)
     add_gateway(exposition, rest, &sink);
     for (const struct bridge *each = plant_bridges(rest->plant); each; each = each->next) {
         if (each->measure) {
-            snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_%s_", each->name);
+            exposition->part = each->name;
             each->measure(each->context, &sink);
         }
     }
     add_latency(exposition, "command", &rest->traffic.deferred);
     add_latency(exposition, "other", &rest->traffic.immediate);
 
-    snprintf(exposition->prefix, sizeof exposition->prefix, "ttgate_bus_");
+    exposition->part = "bus";
     for (size_t i = 0; i < plant_bus_count(rest->plant); i++) {
         const struct bus *bus = plant_bus_at(rest->plant, i);
-        snprintf(exposition->labels, LABELS_SIZE, "{bus=\"%s\"}", bus_name(bus));
+        snprintf(exposition->labels, LABELS_SIZE, "bus=\"%s\"", bus_name(bus));
         add_link(bus, &sink);
         add_nodes(bus, &sink);
         bus_measure(bus, &sink);
