@@ -24,14 +24,13 @@ static bool same_broker(const struct broker_config *first, const struct broker_c
            same_text(first->key_file, second->key_file);
 }
 
-/* Commands can be turned off by a reload, and on again if they were on at the start. */
 static bool same_mqtt(const struct mqtt_config *running, const struct mqtt_config *next)
 {
     return running->enabled == next->enabled && same_broker(&running->broker, &next->broker) &&
            same_text(running->prefix, next->prefix) && running->qos == next->qos &&
            running->state_interval_ms == next->state_interval_ms &&
            running->event_batch_ms == next->event_batch_ms && running->queue_mb == next->queue_mb &&
-           running->topics == next->topics && (running->commands || !next->commands);
+           running->topics == next->topics;
 }
 
 static bool same_sparkplug(const struct sparkplug_config *running,
