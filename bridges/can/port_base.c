@@ -12,7 +12,9 @@
 #include "bridges/common/memory.h"
 
 enum {
-    TICK_MS = 1000
+    TICK_MS = 1000,
+    SETTLE_MS = 10000,
+    MOST_CHANGES_LOGGED = 10,
 };
 
 static bool same_text(const char *a, const char *b)
@@ -77,6 +79,7 @@ static void close_port(struct port *port)
     }
     port_timer_close(&base->ticker);
     port_timer_close(&base->announcer);
+    port_timer_close(&base->settler);
 }
 
 static const char *copy_if_given(const char *text)
@@ -107,6 +110,7 @@ void *port_base_create(const struct port_class *class, uv_loop_t *loop,
     base->config.listen.host = copy_if_given(config->port.listen.host);
     port_timer_init(base, &base->ticker);
     port_timer_init(base, &base->announcer);
+    port_timer_init(base, &base->settler);
     return base;
 }
 
@@ -167,36 +171,78 @@ void port_tick_soon(struct port_base *base)
     }
 }
 
-/* True if that is news. */
-static bool set_status(struct port_base *base, bool up, const char *fault)
+static void set_status(struct port_base *base, bool up, const char *fault)
 {
     struct port_status *status = &base->port.status;
+    bool can_send = up && !fault && !base->listen_only;
 
-    if (status->up == up && same_text(status->fault, fault)) {
+    if (status->up != up || status->can_send != can_send || !same_text(status->fault, fault)) {
+        status->up = up;
+        status->fault = fault;
+        status->can_send = can_send;
+        port_status_changed(base);
+    }
+}
+
+static void on_settled(uv_timer_t *timer)
+{
+    struct port_base *base = timer->data;
+
+    if (base->recent_changes > MOST_CHANGES_LOGGED) {
+        log_warning("%s: %s has settled after %u changes, and is %s%s%s", base->name,
+                    base->config.text, base->recent_changes, base->logged_up ? "up" : "down",
+                    base->logged_fault ? ": " : "", base->logged_fault ? base->logged_fault : "");
+    }
+    base->recent_changes = 0;
+}
+
+/* True if the status is news for the log. */
+static bool take_news(struct port_base *base)
+{
+    const struct port_status *status = &base->port.status;
+
+    if (base->closed ||
+        (status->up == base->logged_up && same_text(status->fault, base->logged_fault))) {
         return false;
     }
-    status->up = up;
-    status->fault = fault;
-    status->can_send = up && !fault && !base->listen_only;
-    port_status_changed(base);
-    return true;
+    base->logged_up = status->up;
+    base->logged_fault = status->fault;
+    uv_timer_start(&base->settler, on_settled, SETTLE_MS, 0);
+    if (++base->recent_changes == MOST_CHANGES_LOGGED + 1) {
+        log_warning("%s: %s keeps failing and recovering; the log says no more until it has been "
+                    "steady for %d s",
+                    base->name, base->config.text, SETTLE_MS / 1000);
+    }
+    return base->recent_changes <= MOST_CHANGES_LOGGED;
 }
 
 void port_set_up(struct port_base *base)
 {
-    bool was_up = base->port.status.up;
-    if (set_status(base, true, NULL)) {
-        log_info("%s: %s %s", base->name, base->config.text, was_up ? "can send again" : "is up");
+    bool was_up = base->logged_up;
+
+    set_status(base, true, NULL);
+    if (take_news(base)) {
+        log_info("%s: %s %s", base->name, base->config.text, was_up ? "works again" : "is up");
     }
+}
+
+void port_set_starting(struct port_base *base)
+{
+    set_status(base, false, "starting");
 }
 
 __attribute__((format(printf, 4, 0))) static void
 set_fault(struct port_base *base, bool up, const char *fault, const char *format, va_list arguments)
 {
     char cause[600];
-    if (set_status(base, up, fault)) {
+
+    set_status(base, up, fault);
+    if (take_news(base)) {
         vsnprintf(cause, sizeof cause, format, arguments);
-        log_warning("%s: %s %s: %s", base->name, base->config.text, up ? "cannot send" : "is down",
+        log_warning("%s: %s %s: %s", base->name, base->config.text,
+                    !up                 ? "is down"
+                    : base->listen_only ? "is disturbed"
+                                        : "cannot send",
                     cause);
     }
 }

@@ -34,6 +34,11 @@ struct port_base {
     struct port_status announced;
     uv_timer_t ticker;
     uv_timer_t announcer;
+    /* A fault that comes and goes is logged a few times, and again once it has settled. */
+    uv_timer_t settler;
+    unsigned recent_changes;
+    bool logged_up;
+    const char *logged_fault;
 };
 
 /* Allocates the kind's struct, zeroed and down. Opening ends with port_base_opened. */
@@ -57,6 +62,8 @@ void port_tick_soon(struct port_base *base);
 void port_set_up(struct port_base *base);
 void port_set_down(struct port_base *base, const char *fault, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* Down for a moment, for a cause that is no fault or is not known yet. It is not logged. */
+void port_set_starting(struct port_base *base);
 /* Frames can arrive, but none can leave. */
 void port_set_mute(struct port_base *base, const char *fault, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

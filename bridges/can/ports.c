@@ -1,27 +1,20 @@
 #include "bridges/can/ports.h"
 
 #include "bridges/can/cannelloni/cannelloni_port.h"
-#include "bridges/can/port_base.h"
+#include "bridges/can/replay/replay_port.h"
 #include "bridges/can/sim/sim_port.h"
-
-static struct port *open_unsupported(uv_loop_t *loop, const struct bus_config *config,
-                                     struct port_listener listener)
-{
-    static const struct port_class class = {.size = sizeof(struct port_base)};
-    struct port_base *base = port_base_create(&class, loop, config, listener);
-    port_set_down(base, "unsupported", "this build has no such kind of port");
-    return port_base_opened(base);
-}
+#include "bridges/can/slcan/slcan_port.h"
+#include "bridges/can/socketcan/socketcan_port.h"
 
 struct port *can_port_open(uv_loop_t *loop, const struct bus_config *config,
                            struct port_listener listener)
 {
-    switch (config->port.kind) {
-    case PORT_CANNELLONI:
-        return cannelloni_port_open(loop, config, listener);
-    case PORT_SIM:
-        return sim_port_open(loop, config, listener);
-    default:
-        return open_unsupported(loop, config, listener);
-    }
+    static port_open_fn *const kinds[] = {
+        [PORT_SOCKETCAN] = socketcan_port_open,
+        [PORT_CANNELLONI] = cannelloni_port_open,
+        [PORT_SLCAN] = slcan_port_open,
+        [PORT_REPLAY] = replay_port_open,
+        [PORT_SIM] = sim_port_open,
+    };
+    return kinds[config->port.kind](loop, config, listener);
 }
