@@ -1,4 +1,7 @@
 """`ttgate sim` over cannelloni, with the host's side played in raw frames."""
+import contextlib
+import os
+import select
 import socket
 import struct
 import subprocess
@@ -9,6 +12,7 @@ import yaml
 
 from rig.frames import Frame, message
 from rig.gateway import TTGATE, Gateway, ttgate
+from rig.waiting import wait_until
 
 PUMP = {
     "address": "0x35",
@@ -171,6 +175,29 @@ def test_the_devices_wait_for_their_port(wire, tmp_path, cleanup):
         simulator.launch("sim", wire.url)
         simulator.wait_for_log("is down")
     wire.expect(0xF008, 0x01, 0x1E, "3333")
+
+
+def test_a_serial_adapter_needs_force(tmp_path, cleanup):
+    ours, theirs = os.openpty()
+    cleanup.callback(os.close, ours)
+    cleanup.callback(os.close, theirs)
+    port = f"slcan://{os.ttyname(theirs)}"
+    refused = ttgate("sim", port)
+    assert refused.returncode == 2 and "live plant" in refused.stderr
+    assert "--force" in refused.stderr
+    assert not select.select([ours], [], [], 0)[0]
+
+    simulator = Simulator(tmp_path, {})
+    cleanup.callback(simulator.stop)
+    simulator.launch("sim", "--force", port)
+    os.set_blocking(ours, False)
+    heard = bytearray()
+
+    def hears_the_heartbeater():
+        with contextlib.suppress(BlockingIOError):
+            heard.extend(os.read(ours, 4096))
+        return b"T1F00803E23333\r" in heard
+    wait_until(hears_the_heartbeater, "a frame on the serial line")
 
 
 @pytest.mark.parametrize("arguments, complaint", [

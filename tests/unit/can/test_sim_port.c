@@ -23,8 +23,9 @@ static void ignore(void *context)
 
 static void open_port(const char *scenario)
 {
-    struct bus_config bus = {
-        .name = "test", .port = {PORT_SIM, "sim:", scenario}, .host = ttc_host_default_settings()};
+    struct bus_config bus = {.name = "test",
+                             .port = {.kind = PORT_SIM, .text = "sim:", .path = scenario},
+                             .host = ttc_host_default_settings()};
 
     assert_int_equal(uv_loop_init(&loop), 0);
     port =
