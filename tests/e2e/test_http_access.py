@@ -1,4 +1,5 @@
 """Who is let in: tokens, TLS, and what a web page in the engineer's browser can do."""
+import contextlib
 import http.client
 import socket
 import ssl
@@ -11,12 +12,13 @@ from rig.device import Device
 from rig.gateway import ttgate
 from rig.openapi import operations
 from rig.stream import Stream
-from rig.waiting import PATIENCE
+from rig.waiting import PATIENCE, wait_until
 
 READER, WRITER = "reader-0123456789abcdef", "writer-0123456789abcdef"
 TOKENS = [{"token": READER, "name": "viewer"}, {"token": WRITER, "name": "ops", "access": "write"}]
 REGISTER = "buses/line1/devices/0x35/registers/0x7500"
 PUBLIC = {"/", "/console/{file}", "/healthz", "/readyz"}
+HALF_A_HELLO = b"\x16\x03\x01"
 
 
 def bearer(token):
@@ -164,25 +166,48 @@ def make_certificate(folder, name):
     return {"cert_file": str(certificate), "key_file": str(key)}
 
 
+def switch_to_https(gateway, files):
+    trust = ssl.create_default_context(cafile=files["cert_file"])
+    gateway.connect = lambda: http.client.HTTPSConnection("127.0.0.1", gateway.port, context=trust,
+                                                          timeout=PATIENCE)
+
+
 def test_https_serves_requests_commands_and_streams(start, wire, tmp_path):
     files = make_certificate(tmp_path, "server")
     gateway = start(http={**files, "tokens": TOKENS})
     with pytest.raises((http.client.HTTPException, OSError)):
         gateway.get("/healthz")
 
-    trust = ssl.create_default_context(cafile=files["cert_file"])
-    gateway.connect = lambda: http.client.HTTPSConnection("127.0.0.1", gateway.port, context=trust,
-                                                          timeout=PATIENCE)
+    switch_to_https(gateway, files)
     gateway.headers = bearer(WRITER)
     Device(wire, 0x35, {0x7500: bytes(4096 - 0x500)})
-    with socket.create_connection(("127.0.0.1", gateway.port)) as stalled_handshake, \
-            Stream(gateway, "buses/line1/frames") as frames:
-        stalled_handshake.sendall(b"\x16\x03\x01")
+    with Stream(gateway, "buses/line1/frames") as frames:
         gateway.put(REGISTER, {"data": "AB" * 64}).expect(200, confirmed=True)
         assert frames.next()["function"] == "0x08"
         assert "paths" in gateway.get("openapi.json").expect(200)
         gateway.put(REGISTER, " " * 1_000_000).expect(413)
     assert "https://127.0.0.1" in gateway.log
+
+
+def test_a_stalled_handshake_costs_no_cpu_and_no_place(start, tmp_path):
+    files = make_certificate(tmp_path, "server")
+    gateway = start(http={**files, "idle_timeout_s": 3600, "max_connections": 2})
+    switch_to_https(gateway, files)
+    with contextlib.ExitStack() as clients:
+        for _ in range(2):
+            stalled = clients.enter_context(socket.create_connection(("127.0.0.1", gateway.port)))
+            stalled.sendall(HALF_A_HELLO)
+        assert gateway.wait_for("status")["http"]["evicted_connections"] == 1
+        status = Path(f"/proc/{gateway.process.pid}/status")
+        wait_until(lambda: "(sleeping)" in status.read_text(), "the loop to sleep")
+        gateway.stop()
+
+
+def test_a_stalled_handshake_is_ended(start, tmp_path):
+    gateway = start(http={**make_certificate(tmp_path, "server"), "idle_timeout_s": 1})
+    with socket.create_connection(("127.0.0.1", gateway.port), PATIENCE) as stalled:
+        stalled.sendall(HALF_A_HELLO)
+        assert stalled.recv(1) == b""
 
 
 @pytest.mark.filterwarnings("ignore:ssl.TLSVersion")

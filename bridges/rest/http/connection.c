@@ -7,6 +7,7 @@
 
 #include "bridges/common/clock.h"
 #include "bridges/common/memory.h"
+#include "bridges/rest/http/handshake.h"
 #include "bridges/rest/http/linger.h"
 #include "bridges/rest/http/request.h"
 
@@ -41,6 +42,7 @@ void connection_cut(struct connection *connection)
 {
     set_standing(connection, CONNECTION_CUT);
     shutdown(connection->socket, SHUT_RDWR);
+    handshake_forget(connection);
     if (connection->request) {
         request_abandon(connection->request);
     }
@@ -109,6 +111,9 @@ static struct connection *open_connection(struct server *server, struct MHD_Conn
 
     struct epoll_event event = {.events = EPOLLRDHUP | EPOLLONESHOT, .data.ptr = connection};
     epoll_ctl(server->hangup_set, EPOLL_CTL_ADD, connection->socket, &event);
+    if (server->config->cert_file && !server->stopping) {
+        handshake_watch(connection);
+    }
     return connection;
 }
 
@@ -118,6 +123,7 @@ static void close_connection(struct connection *connection)
     if (connection->request) {
         request_free(connection->request);
     }
+    handshake_forget(connection);
     epoll_ctl(server->hangup_set, EPOLL_CTL_DEL, connection->socket, NULL);
     if (connection->left_unread && !connection->hung_up && !server->stopping) {
         linger(server, connection->socket);
@@ -179,7 +185,7 @@ void connections_abort_all(struct server *server)
 {
     for (struct connection *each = LIST_FIRST(&server->connections); each;
          each = LIST_NEXT(each, link)) {
-        if (each->request) {
+        if (each->request || each->handshake) {
             connection_cut(each);
         }
     }

@@ -17,8 +17,9 @@ struct connection {
     int socket;
     char peer[ADDRESS_TEXT_SIZE];
     enum connection_standing standing;
-    struct request *request;   /* NULL between requests */
-    uint64_t waiting_since_us; /* for a whole request; 0 while one is being served */
+    struct handshake *handshake; /* NULL once TLS is up, and without TLS */
+    struct request *request;     /* NULL between requests */
+    uint64_t waiting_since_us;   /* for a whole request; 0 while one is being served */
     bool hung_up;
     bool left_unread; /* a reply went out before the request's body was in */
 };

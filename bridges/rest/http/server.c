@@ -8,6 +8,7 @@
 
 #include "bridges/rest/http/certificate.h"
 #include "bridges/rest/http/connection.h"
+#include "bridges/rest/http/handshake.h"
 #include "bridges/rest/http/linger.h"
 #include "bridges/rest/http/request.h"
 
@@ -55,6 +56,7 @@ static void run(struct server *server)
 
     uv_idle_stop(&server->run_soon);
     MHD_run(server->daemon);
+    handshakes_suspend(server);
     if (server->stopping && server->request_count == 0) {
         shut_down(server);
     } else if (MHD_get_timeout(server->daemon, &timeout_ms) == MHD_NO) {

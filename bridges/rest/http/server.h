@@ -36,6 +36,7 @@ struct server {
     int hangup_set;
 
     LIST_HEAD(, connection) connections;
+    LIST_HEAD(, handshake) handshakes;
     LIST_HEAD(, lingerer) lingerers;
     uint32_t admitted_count; /* of the connections; at most max_connections */
     uint32_t surplus_count;  /* the others, which only wait for their 503 */
