@@ -156,11 +156,24 @@ components:
           version: {type: string}
           mqtt:
             type: object
+            description: >-
+              Further figures are integers and booleans. At all times, events_received +
+              events_recovered = events_published + events_queued + the five dropped_ counters.
             required: [connected, events_received, events_recovered, events_published,
                        events_queued, dropped_queue_full, dropped_spool_full, dropped_disk_full,
                        dropped_spool_damaged, dropped_refused]
             additionalProperties: {type: [integer, boolean]}
             properties:
+              connected: {type: boolean}
+              events_received: {type: integer}
+              events_recovered: {type: integer}
+              events_published: {type: integer}
+              events_queued: {type: integer}
+              dropped_queue_full: {type: integer}
+              dropped_spool_full: {type: integer}
+              dropped_disk_full: {type: integer}
+              dropped_spool_damaged: {type: integer}
+              dropped_refused: {type: integer}
               url: {type: string}
               protocol: {enum: ['5', '3.1.1', null]}
               problem: {type: [string, 'null']}

@@ -14,6 +14,7 @@
 enum {
     MEGABYTE = 1 << 20,
     MESSAGES_PER_TURN = 512, /* then the buses have theirs */
+    CORK_FROM = 4,           /* messages that wait */
     FIGURES_US = 10000000,   /* how long the status may lag behind the counters */
     /* At a stop: how long what waits may take to go out, and then to be acknowledged. */
     DRAIN_WITH_SPOOL_US = 1000000,
@@ -74,6 +75,26 @@ static bool publish_one(struct mqtt_bridge *mqtt, uint64_t now_us)
     mqtt->state_has_turn = !mqtt->state_has_turn || mqtt->state.first_round > 0;
     return mqtt->state_has_turn ? publish_state(mqtt, now_us) || event_feed_publish(&mqtt->events)
                                 : event_feed_publish(&mqtt->events) || publish_state(mqtt, now_us);
+}
+
+/* Returns the number of messages. */
+static size_t publish_burst(struct mqtt_bridge *mqtt, uint64_t now_us)
+{
+    struct broker *broker = mqtt->outlet.broker;
+    bool corked = spool_unread(mqtt->events.spool) + mqtt->state.first_round >= CORK_FROM &&
+                  broker_has_room(broker);
+    size_t count = 0;
+
+    if (corked) {
+        broker_cork(broker, true);
+    }
+    while (count < MESSAGES_PER_TURN && broker_has_room(broker) && publish_one(mqtt, now_us)) {
+        count++;
+    }
+    if (corked) {
+        broker_cork(broker, false);
+    }
+    return count;
 }
 
 /* Returns when to call it again. */
@@ -149,12 +170,8 @@ static void on_wake(uv_idle_t *waker)
     const struct broker *broker = mqtt->outlet.broker;
     uint64_t now_us = clock_monotonic_us();
     uint64_t due_us = event_feed_advance(&mqtt->events, now_us);
-    size_t count = 0;
 
-    while (count < MESSAGES_PER_TURN && broker_has_room(broker) && publish_one(mqtt, now_us)) {
-        count++;
-    }
-    if (count < MESSAGES_PER_TURN) {
+    if (publish_burst(mqtt, now_us) < MESSAGES_PER_TURN) {
         uv_idle_stop(waker);
     }
     due_us = earlier(due_us, leftovers_advance(&mqtt->leftovers, now_us));

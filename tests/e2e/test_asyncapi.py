@@ -1,6 +1,7 @@
 """docs/asyncapi.yaml against real messages: it lacks no topic or member, and invents none."""
 import re
 import shutil
+import subprocess
 
 import fastjsonschema
 import pytest
@@ -9,6 +10,7 @@ import yaml
 from rig.broker import PREFIX
 from rig.device import Device
 from rig.gateway import ROOT
+from rig.node_tools import node_tools_environment
 
 DOCUMENT = yaml.safe_load((ROOT / "docs/asyncapi.yaml").read_text())
 
@@ -48,6 +50,15 @@ def check(topic, payload):
     except fastjsonschema.JsonSchemaException as error:
         raise AssertionError(f"{topic}: {error}: {payload}") from None
     return channels[0]
+
+
+def test_it_is_valid_asyncapi():
+    offline = {"REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOTICE": "true"}
+    # Who may use which topic is set in the broker.
+    lint = subprocess.run(["redocly", "lint", "--extends=recommended-strict",
+                           "--skip-rule=security-defined", ROOT / "docs/asyncapi.yaml"],
+                          env={**node_tools_environment(), **offline}, capture_output=True)
+    assert lint.returncode == 0, lint.stdout + lint.stderr
 
 
 def test_the_check_can_fail():

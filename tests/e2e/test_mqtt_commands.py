@@ -186,7 +186,11 @@ def test_an_expired_command_is_refused_also_while_it_waits(serve, topics, wire):
     wire.inbox.take(lambda frame: frame.function == 0x08)
     topics.publish("line1/command",
                    {**command, "id": 2, "data": "02", "expires": time.time() * 1000 + 500})
+    interval = Properties(PacketTypes.PUBLISH)
+    interval.MessageExpiryInterval = 2
+    topics.publish("line1/command", {**command, "id": 3, "data": "03"}, properties=interval)
     assert topics.take("line1/result", id=2)["status"] in (400, 503)
+    assert "expire" in topics.take("line1/result", id=3)["detail"]
     wire.send(0x7500, 0x36, 0x18, "01")
     topics.take("line1/result", id=1, status=200)
     assert writes(wire) == ["01"]

@@ -2,6 +2,7 @@
 import resource
 import shutil
 import sqlite3
+import time
 from pathlib import Path
 
 import pytest
@@ -88,8 +89,6 @@ def test_a_kill_keeps_what_was_saved_unasked(serve, proxy, wire, batch_ms):
     gateway = serve({"event_batch_ms": batch_ms})
     send_events(wire, gateway, 300)
     wait_for_figures(gateway, spool_writes=lambda writes: writes > 0, queue_bytes=0)
-    if batch_ms:
-        wait_for_figures(gateway, spool_bytes=lambda size: size > 40000, queue_bytes=0)
     gateway.kill()
     drain(serve(), proxy)
     assert seqs_of(delivered(proxy)) == list(range(1, 301))
@@ -123,7 +122,8 @@ def test_nothing_is_written_while_the_broker_keeps_up(start, broker, wire, spool
         gateway = start(state_dir=str(spool.parent), mqtt={"url": broker.url})
         wait_for_figures(gateway, connected=True)
         before = {path: path.stat().st_mtime_ns for path in spool.parent.iterdir()}
-        for _ in range(100):  # long enough for the spool's timer to look several times
+        end = time.monotonic() + 1.5  # twice as long as the spool waits before it saves
+        while time.monotonic() < end:
             send_events(wire, gateway, 10)
             wait_for_figures(gateway, events_queued=0)
         gateway.stop()

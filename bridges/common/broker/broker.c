@@ -277,6 +277,13 @@ void broker_publish(struct broker *broker, const struct broker_message *message,
     connection_publish(broker->connection, message, ticket);
 }
 
+void broker_cork(struct broker *broker, bool corked)
+{
+    if (broker->connected) {
+        connection_cork(broker->connection, corked);
+    }
+}
+
 void broker_confirm(struct broker *broker, uint32_t ticket)
 {
     connection_confirm(broker->connection, ticket);

@@ -23,10 +23,11 @@ struct broker_message {
     size_t length;
     uint8_t qos; /* 0 or 1 */
     bool retain;
-    /* MQTT 5 only; NULL if absent. The response topic is read, never sent. */
-    const char *response_topic;
+    /* MQTT 5 only; NULL or 0 if absent. The last two are read, never sent. */
     const void *correlation;
     size_t correlation_length;
+    const char *response_topic;
+    uint64_t expiry_ms; /* what is left of the message expiry interval */
 };
 
 /* Called from the loop. Any may be NULL. Arguments are valid during the call only. */
@@ -73,6 +74,10 @@ size_t broker_packet_limit(const struct broker *broker);
 
 /* Needs room. The ticket is the owner's to choose, and comes back in on_settled. */
 void broker_publish(struct broker *broker, const struct broker_message *message, uint32_t ticket);
+
+/* While corked, messages share TCP segments. It costs two system calls, so it pays from a few
+ * messages on. Uncork before returning to the loop. */
+void broker_cork(struct broker *broker, bool corked);
 
 /* Needs room. Settles like a message, once the broker has read everything before it: a receipt
  * for messages at QoS 0. */

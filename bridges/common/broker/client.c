@@ -82,16 +82,20 @@ void client_deliver(const struct mosquitto_message *raw, const mosquitto_propert
     char *response_topic = NULL;
     void *correlation = NULL;
     uint16_t correlation_length = 0;
+    uint32_t expiry_s = 0;
 
     mosquitto_property_read_string(properties, MQTT_PROP_RESPONSE_TOPIC, &response_topic, false);
     mosquitto_property_read_binary(properties, MQTT_PROP_CORRELATION_DATA, &correlation,
                                    &correlation_length, false);
+    bool expires = mosquitto_property_read_int32(properties, MQTT_PROP_MESSAGE_EXPIRY_INTERVAL,
+                                                 &expiry_s, false);
     const struct broker_message message = {.topic = raw->topic,
                                            .payload = raw->payload ? raw->payload : "",
                                            .length = (size_t)raw->payloadlen,
                                            .qos = (uint8_t)raw->qos,
                                            .retain = raw->retain,
                                            .response_topic = response_topic,
+                                           .expiry_ms = expires ? UINT64_C(1000) * expiry_s + 1 : 0,
                                            .correlation = correlation,
                                            .correlation_length = correlation_length};
     listener->on_message(listener->context, &message);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -214,6 +215,7 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
 
     (void)client;
     connection->heard_message = true;
+    connection->quiet_ticks = 0; /* on a slow link, the answers come behind the messages */
     if (connection->phase == PHASE_OPEN && connection->plan.listener->on_message) {
         client_deliver(raw, properties, connection->plan.listener);
     }
@@ -422,9 +424,9 @@ struct connection *connection_open(uv_loop_t *loop, const struct connection_plan
     uv_timer_start(&connection->timer, on_tick, TICK_MS, TICK_MS);
 
     int error = start(connection, loop);
-    if (error == MOSQ_ERR_ERRNO) {
+    if (error == MOSQ_ERR_ERRNO && errno != EPIPE) {
         end_unreachable(connection, errno);
-    } else if (error == MOSQ_ERR_TLS || error == MOSQ_ERR_CONN_LOST) {
+    } else if (error == MOSQ_ERR_ERRNO || error == MOSQ_ERR_TLS || error == MOSQ_ERR_CONN_LOST) {
         end_by_error(connection, error);
     } else if (error) {
         struct failure failure;
@@ -479,6 +481,11 @@ void connection_publish(struct connection *connection, const struct broker_messa
         error = 0;
     }
     after_call(connection, error);
+}
+
+void connection_cork(struct connection *connection, bool corked)
+{
+    setsockopt(connection->socket, IPPROTO_TCP, TCP_CORK, &(int){corked}, sizeof(int));
 }
 
 /* MQTT has no receipt for QoS 0, but a broker answers a client's packets in order. */

@@ -41,6 +41,7 @@ size_t connection_unsettled(const struct connection *connection);
 size_t connection_packet_limit(const struct connection *connection);
 void connection_publish(struct connection *connection, const struct broker_message *message,
                         uint32_t ticket);
+void connection_cork(struct connection *connection, bool corked);
 void connection_confirm(struct connection *connection, uint32_t ticket);
 int connection_subscribe(struct connection *connection, const char *filter, uint8_t qos);
 void connection_unsubscribe(struct connection *connection, const char *filter);

@@ -316,6 +316,11 @@ bool spool_next(struct spool *spool, struct record *record)
     return queue_next(&spool->queue, record);
 }
 
+uint64_t spool_unread(const struct spool *spool)
+{
+    return spool->queue.events + spool->queue.gap_events - spool->queue.handed_out;
+}
+
 void spool_release(struct spool *spool, bool delivered)
 {
     uint64_t events = queue_release(&spool->queue, delivered ? NULL : &spool->losses);

@@ -42,6 +42,9 @@ void *spool_append(struct spool *spool, const struct record_label *label, size_t
  * none until on_change. */
 bool spool_next(struct spool *spool, struct record *record);
 
+/* Roughly how many events are not handed out yet. */
+uint64_t spool_unread(const struct spool *spool);
+
 /* Ends the oldest record that was handed out. One that was not delivered is a loss. */
 void spool_release(struct spool *spool, bool delivered);
 

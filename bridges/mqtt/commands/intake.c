@@ -133,28 +133,32 @@ static void refuse(struct execution *execution, const struct problem *problem)
     json_free(&json);
 }
 
-/* The bus's queue counts in monotonic time. */
-static bool find_deadline(const struct mqtt_request *request, uint64_t *deadline_us,
-                          struct problem *problem)
+/* The earlier of `expires` and the message's own expiry, in the monotonic time of the bus. */
+static bool find_deadline(const struct mqtt_request *request, const struct broker_message *message,
+                          uint64_t *deadline_us, struct problem *problem)
 {
     int64_t now_ms = clock_unix_us() / 1000;
-    double left_ms = request->expires_ms - (double)now_ms;
+    double left_ms = request->expires ? request->expires_ms - (double)now_ms : LONGEST_EXPIRY_MS;
 
-    if (request->expires && left_ms < 0) {
+    if (left_ms < 0) {
         return problem_set(
             problem, PROBLEM_BAD_REQUEST,
             "the command has expired: expires is %.15g, and the gateway's clock says "
             "%lld, in Unix milliseconds",
             request->expires_ms, (long long)now_ms);
     }
-    if (request->expires && left_ms < LONGEST_EXPIRY_MS) {
+    if (message->expiry_ms > 0 && (double)message->expiry_ms < left_ms) {
+        left_ms = (double)message->expiry_ms;
+    }
+    if (left_ms < LONGEST_EXPIRY_MS) {
         *deadline_us = clock_monotonic_us() + (uint64_t)(left_ms * 1000);
     }
     return true;
 }
 
 static bool submit(struct execution *execution, const char *bus_text,
-                   const struct mqtt_request *request, struct problem *problem)
+                   const struct mqtt_request *request, const struct broker_message *message,
+                   struct problem *problem)
 {
     const struct asker *asker = execution->askers;
     struct bus *bus = plant_find_bus(execution->intake->plant, bus_text);
@@ -165,7 +169,7 @@ static bool submit(struct execution *execution, const char *bus_text,
     if (!bus) {
         return problem_set(problem, PROBLEM_NOT_FOUND, "there is no bus \"%.80s\"", bus_text);
     }
-    if (!find_deadline(request, &origin.deadline_us, problem)) {
+    if (!find_deadline(request, message, &origin.deadline_us, problem)) {
         return false;
     }
     execution->command = command_parse(bus, request->op, request->fields, problem);
@@ -210,11 +214,12 @@ static struct execution *begin_execution(struct intake *intake, struct asker *as
 }
 
 static void handle(struct intake *intake, const char *bus_text, const struct mqtt_request *request,
-                   const struct problem *malformed, struct asker *asker, bool retained)
+                   const struct problem *malformed, struct asker *asker,
+                   const struct broker_message *message)
 {
     struct problem problem;
 
-    if (retained) {
+    if (message->retain) {
         problem_set(&problem, PROBLEM_BAD_REQUEST,
                     "a retained command would run at every connect; send it without the retain "
                     "flag, and clear this one with an empty retained message");
@@ -232,7 +237,7 @@ static void handle(struct intake *intake, const char *bus_text, const struct mqt
         problem_set(&problem, PROBLEM_BUSY,
                     "too many commands came within a minute to tell repeats; send fewer");
         refuse(execution, &problem);
-    } else if (!submit(execution, bus_text, request, &problem)) {
+    } else if (!submit(execution, bus_text, request, message, &problem)) {
         refuse(execution, &problem);
     }
 }
@@ -277,7 +282,7 @@ bool intake_take(struct intake *intake, const char *topic, const struct broker_m
             bool good =
                 mqtt_request_parse(tag, message->payload, message->length, &request, &problem);
             handle(intake, bus_text, &request, good ? NULL : &problem,
-                   asker_create(topic, request.id, message), message->retain);
+                   asker_create(topic, request.id, message), message);
             mqtt_request_free(&request);
         }
     }
