@@ -1,7 +1,9 @@
 """The plain topics: state, events, and a broker that comes and goes."""
 import contextlib
 import os
+import re
 import signal
+import socket
 
 import pytest
 
@@ -9,7 +11,7 @@ from rig.device import Device
 from rig.events import mqtt_figures, numbered, send_events, seqs_of, wait_for_figures
 from rig.frames import message
 from rig.proxy import proxy_before
-from rig.waiting import wait_until
+from rig.waiting import PATIENCE, wait_until
 
 
 def retained(broker):
@@ -249,3 +251,47 @@ def test_a_reload_clears_removed_tags_and_buses(new_gateway, line1, wire, new_wi
                                      "line1/device/0x20", "line1/tag/kept", "line1/tag/液位"}
     assert None not in topics.payloads("line1/tag/kept")
     assert [event["data"] for event in topics.payloads("line2/events")[0]] == ["09"]
+
+
+@pytest.fixture
+def scripted_broker(cleanup):
+    """For what this Mosquitto never says. Gives a URL, and a function that takes the next
+    connection, answers its CONNECT with these bytes, and returns the socket."""
+    listener = cleanup.enter_context(socket.create_server(("127.0.0.1", 0)))
+    listener.settimeout(PATIENCE)
+
+    def answer(packets):
+        client = cleanup.enter_context(listener.accept()[0])
+        client.recv(4096)
+        client.sendall(bytes.fromhex(packets))
+        return client
+    return f"mqtt://127.0.0.1:{listener.getsockname()[1]}", answer
+
+
+@pytest.mark.parametrize("packets, words", [
+    ("2003008800", "the broker says: Server unavailable"),
+    ("2003008500", 'refused the client id "ttgate-test"'),
+    ("2003009B00", "does not take QoS 1; set qos: 0"),
+    ("2003000000 E0018E", 'another client has the client id "ttgate-test"'),
+    ("2003000000 E0018B", "the broker says: Server shutting down"),
+    ("2003000000 0000", "lost mqtt://"),
+    (b"HTTP/1.1 400 Bad Request\r\n".hex() + "20" * 100, "check that this port speaks MQTT"),
+])
+def test_what_a_broker_says_is_passed_on(start, scripted_broker, packets, words):
+    url, answer = scripted_broker
+    gateway = start(mqtt={"url": url})
+    answer(packets)
+    gateway.wait_for_log(words)
+
+
+def test_an_exceeded_quota_drops_no_event(start, scripted_broker, wire):
+    url, answer = scripted_broker
+    gateway = start(mqtt={"url": url})
+    send_events(wire, gateway, 1)
+    client = answer("2003000000")
+    heard = b""
+    while not (publish := re.search(b"event/0x35/0x7100(..)", heard, re.DOTALL)):
+        heard += client.recv(4096)
+    client.sendall(b"\x40\x03" + publish[1] + b"\x97")
+    gateway.wait_for_log("Quota exceeded")
+    wait_for_figures(gateway, connected=False, events_queued=1, dropped_refused=0)

@@ -190,7 +190,7 @@ def test_an_expired_command_is_refused_also_while_it_waits(serve, topics, wire):
     interval.MessageExpiryInterval = 2
     topics.publish("line1/command", {**command, "id": 3, "data": "03"}, properties=interval)
     assert topics.take("line1/result", id=2)["status"] in (400, 503)
-    assert "expire" in topics.take("line1/result", id=3)["detail"]
+    topics.take("line1/result", id=3, status=503)
     wire.send(0x7500, 0x36, 0x18, "01")
     topics.take("line1/result", id=1, status=200)
     assert writes(wire) == ["01"]

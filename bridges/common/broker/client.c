@@ -54,6 +54,22 @@ int client_connect(struct mosquitto *client, const struct connection_plan *plan,
                                    (int)config->keepalive_s);
 }
 
+void client_read_limits(const mosquitto_property *properties, size_t *messages_in_flight,
+                        size_t *packet_size)
+{
+    uint16_t count = 0;
+    uint32_t size = 0;
+
+    mosquitto_property_read_int16(properties, MQTT_PROP_RECEIVE_MAXIMUM, &count, false);
+    mosquitto_property_read_int32(properties, MQTT_PROP_MAXIMUM_PACKET_SIZE, &size, false);
+    if (count > 0 && count < *messages_in_flight) {
+        *messages_in_flight = count;
+    }
+    if (size > 0 && size < *packet_size) {
+        *packet_size = size;
+    }
+}
+
 int client_publish(struct mosquitto *client, bool version_5, const struct broker_message *message,
                    int *id)
 {

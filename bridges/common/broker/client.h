@@ -13,6 +13,10 @@ struct mosquitto *client_create(const struct connection_plan *plan, void *contex
 int client_connect(struct mosquitto *client, const struct connection_plan *plan,
                    const struct broker_message *will);
 
+/* Lowers the limits to those of a CONNACK. */
+void client_read_limits(const mosquitto_property *properties, size_t *messages_in_flight,
+                        size_t *packet_size);
+
 int client_publish(struct mosquitto *client, bool version_5, const struct broker_message *message,
                    int *id);
 

@@ -102,21 +102,9 @@ static void end_by_error(struct connection *connection, int error)
 {
     struct failure failure;
 
-    if (connection->phase == PHASE_ENDED || tls_explain(connection->plan.tls, &failure)) {
-        /* The cause is known. */
-    } else if (connection->phase <= PHASE_GREETING) {
-        failure_set(&failure, FAILURE_BROKEN, "%s",
-                    connection->plan.tls
-                        ? "the TLS handshake broke off; check that this port speaks TLS, and "
-                          "whether it wants cert_file"
-                        : "the other side hung up before it answered; check that this port "
-                          "speaks MQTT of this version, and whether it needs mqtts://");
-    } else if (error == MOSQ_ERR_KEEPALIVE) {
-        failure_set(&failure, FAILURE_BROKEN, "the broker stopped answering");
-    } else if (error == MOSQ_ERR_CONN_LOST || error == MOSQ_ERR_ERRNO) {
-        failure_set(&failure, FAILURE_CLOSED, "the other side closed the connection");
-    } else {
-        failure_set(&failure, FAILURE_BROKEN, "%s", mosquitto_strerror(error));
+    if (!tls_explain(connection->plan.tls, &failure)) {
+        failure_from_error(&failure, error, connection->phase > PHASE_GREETING,
+                           connection->plan.config);
     }
     end(connection, &failure);
 }
@@ -144,21 +132,12 @@ static void on_connack(struct mosquitto *client, void *context, int code, int fl
                        const mosquitto_property *properties)
 {
     struct connection *connection = context;
-    uint16_t receive_maximum = WINDOW_MAX_MESSAGES;
-    uint32_t packet_limit = 0;
 
     (void)client, (void)flags;
     if (code != 0) {
         end_by_reason_code(connection, code);
     } else if (connection->phase == PHASE_GREETING) {
-        mosquitto_property_read_int16(properties, MQTT_PROP_RECEIVE_MAXIMUM, &receive_maximum,
-                                      false);
-        mosquitto_property_read_int32(properties, MQTT_PROP_MAXIMUM_PACKET_SIZE, &packet_limit,
-                                      false);
-        if (receive_maximum > 0 && receive_maximum < WINDOW_MAX_MESSAGES) {
-            connection->window.limit = receive_maximum;
-        }
-        connection->packet_limit = packet_limit > 0 ? packet_limit : SIZE_MAX;
+        client_read_limits(properties, &connection->window.limit, &connection->packet_limit);
         connection->phase = PHASE_ACCEPTED;
     }
 }

@@ -16,6 +16,26 @@ bool failure_set(struct failure *failure, enum failure_kind kind, const char *fo
     return false;
 }
 
+void failure_from_error(struct failure *failure, int error, bool accepted,
+                        const struct broker_config *config)
+{
+    if (!accepted && config->tls) {
+        failure_set(failure, FAILURE_BROKEN,
+                    "the TLS handshake broke off; check that this port speaks TLS, and whether it "
+                    "wants cert_file");
+    } else if (!accepted) {
+        failure_set(failure, FAILURE_BROKEN,
+                    "the other side hung up before it answered; check that this port speaks MQTT "
+                    "of this version, and whether it needs mqtts://");
+    } else if (error == MOSQ_ERR_KEEPALIVE) {
+        failure_set(failure, FAILURE_BROKEN, "the broker stopped answering");
+    } else if (error == MOSQ_ERR_CONN_LOST || error == MOSQ_ERR_ERRNO) {
+        failure_set(failure, FAILURE_CLOSED, "the other side closed the connection");
+    } else {
+        failure_set(failure, FAILURE_BROKEN, "%s", mosquitto_strerror(error));
+    }
+}
+
 void failure_from_reason_code(struct failure *failure, int code, const struct broker_config *config)
 {
     switch (code) {

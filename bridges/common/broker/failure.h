@@ -22,6 +22,10 @@ struct failure {
 bool failure_set(struct failure *failure, enum failure_kind kind, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* From an error of libmosquitto's, before or after the broker has accepted the connection. */
+void failure_from_error(struct failure *failure, int error, bool accepted,
+                        const struct broker_config *config);
+
 /* From the code of a CONNACK, in either version, or of the broker's DISCONNECT. */
 void failure_from_reason_code(struct failure *failure, int code,
                               const struct broker_config *config);
