@@ -33,6 +33,7 @@ struct broker_message {
 /* Called from the loop. Any may be NULL. Arguments are valid during the call only. */
 struct broker_listener {
     void *context;
+    bool leave_with_will; /* on MQTT 5, DISCONNECT asks the broker to publish the will too */
 
     /* Just before each CONNECT: fill in the will. It is copied when this returns. */
     void (*on_connecting)(void *context, struct broker_message *will);

@@ -85,6 +85,13 @@ int client_publish(struct mosquitto *client, bool version_5, const struct broker
     return error;
 }
 
+void client_disconnect(struct mosquitto *client, const struct connection_plan *plan)
+{
+    bool with_will = plan->version_5 && plan->listener->leave_with_will;
+
+    mosquitto_disconnect_v5(client, with_will ? MQTT_RC_DISCONNECT_WITH_WILL_MSG : 0, NULL);
+}
+
 bool client_error_is_refusal(int error)
 {
     return error == MOSQ_ERR_INVAL || error == MOSQ_ERR_MALFORMED_UTF8 ||

@@ -20,6 +20,8 @@ void client_read_limits(const mosquitto_property *properties, size_t *messages_i
 int client_publish(struct mosquitto *client, bool version_5, const struct broker_message *message,
                    int *id);
 
+void client_disconnect(struct mosquitto *client, const struct connection_plan *plan);
+
 /* True for an error that is one message's fault, and leaves the connection as it was. */
 bool client_error_is_refusal(int error);
 

@@ -258,7 +258,7 @@ static void continue_leaving(struct connection *connection)
             connection_confirm(connection, 0);
         }
     } else if (connection->will_is_sent && connection->window.count == 0) {
-        mosquitto_disconnect(connection->client);
+        client_disconnect(connection->client, &connection->plan);
         end(connection, NULL);
     }
 }
