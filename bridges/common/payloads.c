@@ -23,6 +23,7 @@ static void write_gateway(const struct plant *plant, struct json_writer *json)
     json_bool(json, "online", true);
     json_string(json, "id", plant_id(plant));
     json_string(json, "version", TTGATE_VERSION);
+    json_uint(json, "reloads", plant_reloads(plant));
     for (const struct bridge *bridge = plant_bridges(plant); bridge; bridge = bridge->next) {
         if (!bridge->measure && !bridge->write_status) {
             continue;

@@ -61,6 +61,7 @@ const struct bridge *plant_bridges(const struct plant *plant);
 uv_loop_t *plant_loop(const struct plant *plant);
 uint64_t plant_boot(const struct plant *plant);
 const char *plant_id(const struct plant *plant);
+uint64_t plant_reloads(const struct plant *plant); /* those that took effect */
 
 /* The configuration in force. Do not keep the pointer: a reload frees it. */
 const struct config *plant_config(const struct plant *plant);

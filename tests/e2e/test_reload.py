@@ -113,7 +113,7 @@ def test_what_needs_a_restart_is_named(start):
     gateway = start()
     gateway.config["id"] = "other"
     assert "id changed" in reload(gateway)["warnings"][0]
-    gateway.get("status").expect(200, id="test")
+    gateway.get("status").expect(200, id="test", reloads=1)
 
 
 def test_tokens_are_not_dropped_for_an_address_that_is_not_taken_up(start):

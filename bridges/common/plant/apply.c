@@ -134,6 +134,7 @@ void plant_apply(struct plant *plant, const struct config *config)
             commands_start(bus);
         }
     }
+    plant->reloads += plant->config != NULL;
     plant->config = config;
     for (size_t i = 0; i < config->bus_count; i++) {
         struct bus *bus = plant_find_bus(plant, config->buses[i].name);
@@ -149,4 +150,5 @@ void plant_apply(struct plant *plant, const struct config *config)
         }
     }
     PLANT_TELL(plant, on_reloaded, config)
+    plant_status_changed(plant);
 }

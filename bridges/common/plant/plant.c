@@ -146,6 +146,11 @@ const char *plant_id(const struct plant *plant)
     return plant->id;
 }
 
+uint64_t plant_reloads(const struct plant *plant)
+{
+    return plant->reloads;
+}
+
 const struct config *plant_config(const struct plant *plant)
 {
     return plant->config;

@@ -56,6 +56,7 @@ struct plant {
     port_open_fn *open_port;
     char id[CONFIG_MAX_NAME_LENGTH + 1];
     uint64_t boot;
+    uint64_t reloads;
     bool halted;
 
     struct bus *slots[CONFIG_MAX_BUSES];

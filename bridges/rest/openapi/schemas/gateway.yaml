@@ -6,6 +6,7 @@ Status:
     online: {type: boolean}
     id: {$ref: "#/components/schemas/Name"}
     version: {type: string}
+    reloads: {type: integer, description: How many reloads have taken effect.}
   additionalProperties:
     type: object
     description: One for each bridge (`http`, `mqtt`, `sparkplug`), with the figures of /metrics.
