@@ -154,6 +154,7 @@ components:
           boot: {$ref: '#/components/schemas/boot'}
           id: {type: string}
           version: {type: string}
+          reloads: {type: integer}
           mqtt:
             type: object
             description: >-
