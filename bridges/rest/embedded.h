@@ -9,5 +9,5 @@ struct embedded_file {
     const size_t *size;
 };
 
-/* In the order of their names. The last has none. */
+/* The last has no name. */
 extern const struct embedded_file embedded_files[];

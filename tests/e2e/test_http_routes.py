@@ -26,12 +26,13 @@ def test_the_served_document_is_its_sources_and_is_clean_under_redocly(start, tm
     offline = {"REDOCLY_TELEMETRY": "off", "REDOCLY_SUPPRESS_UPDATE_NOTICE": "true"}
     lint = subprocess.run(["redocly", "lint", "--config", ROOT / "tests/e2e/redocly.yaml",
                            tmp_path / "openapi.json"],
-                          env={**node_tools_environment(), **offline}, capture_output=True, text=True)
+                          env={**node_tools_environment(), **offline}, capture_output=True)
     assert lint.returncode == 0, lint.stdout + lint.stderr
 
 
 def test_the_example_of_every_operation_succeeds(start, wire, tmp_path):
-    (tmp_path / "tags.csv").write_text("name,device,address,type,access\nsetpoint,0x35,0x7500,u16,rw")
+    (tmp_path / "tags.csv").write_text(
+        "name,device,address,type,access\nsetpoint,0x35,0x7500,u16,rw")
     device = Device(wire, 0x35, {0x7500: "0000"})
     device.live = set(range(0xF000, 0xF030))
     wire.players.append(lambda frame: frame.function == 0x17 and device.upload(0x7100, "0300"))
@@ -139,4 +140,5 @@ def test_every_file_of_the_console_is_served_under_a_strict_policy(start):
         reply = gateway.get(f"/console/{path.relative_to(CONSOLE)}")
         assert reply.body == path.read_bytes(), path
         assert reply.headers["X-Content-Type-Options"] == "nosniff"
+    assert b"Chart.js" in gateway.get("/console/lib/chart.js").body
     gateway.get("/console/../openapi/document.yaml").expect(404)

@@ -79,7 +79,8 @@ def test_state_is_coalesced_and_events_are_not(start, wire):
 def test_frames_shows_both_directions_and_other_protocols(start, wire):
     gateway = start()
     with Stream(gateway, "buses/line1/frames") as stream:
-        wire.send_frames(message(0x7100, 0x35, 0x19, "11223344"), message(0x7500, 0x35, 0x1A, "1707"),
+        wire.send_frames(message(0x7100, 0x35, 0x19, "11223344"),
+                         message(0x7500, 0x35, 0x1A, "1707"),
                          Frame(0x123, b"\x01", extended=False), Frame(0x10035CF1, remote=True))
         frames = [stream.next() for _ in range(4)]
         gateway.put("buses/line1/devices/0x35/registers/0x7500",

@@ -17,9 +17,9 @@ void address_format(const struct sockaddr *address, char text[ADDRESS_TEXT_SIZE]
     snprintf(text, ADDRESS_TEXT_SIZE, is_ipv6 ? "[%s]:%s" : "%s:%s", host, port);
 }
 
-static bool is_loopback(const struct sockaddr_storage *address)
+static bool is_loopback(const struct sockaddr *address)
 {
-    if (address->ss_family == AF_INET6) {
+    if (address->sa_family == AF_INET6) {
         return IN6_IS_ADDR_LOOPBACK(&((const struct sockaddr_in6 *)address)->sin6_addr);
     }
     return ntohl(((const struct sockaddr_in *)address)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
@@ -66,7 +66,7 @@ static bool bind_to(const struct addrinfo *entry, struct listener *listener, str
                           cure_of(error));
     }
     listener->socket = fd;
-    listener->on_loopback = is_loopback(&bound);
+    listener->on_loopback = is_loopback(entry->ai_addr);
     address_format((const struct sockaddr *)&bound, listener->address);
     return true;
 }
