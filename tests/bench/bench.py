@@ -74,7 +74,8 @@ def rows(figures):
     times = ratio("sixteen", "single floor", "cpu_us")
     yield ("16 saturated buses, batches, QoS 1",
            f"**{lost('sixteen')} lost**; {show('sixteen', 'cpu_us', 2)} µs a frame: "
-           f"**{times:.3f} ×** the first floor", "0, ≤ 0.1 ×", lost("sixteen") == 0 and times <= 0.1)
+           f"**{times:.3f} ×** the first floor", "0, ≤ 0.1 ×",
+           lost("sixteen") == 0 and times <= 0.1)
     yield ("Peak memory, one bus", f"**{show('single ttgate', 'peak_mb')} MB**", "≤ 11",
            median("single ttgate", "peak_mb") <= 11)
     yield ("Peak memory, 16 buses and 10,000 tags",

@@ -63,7 +63,8 @@ class Trial(contextlib.ExitStack):
 
     def start_gateway(self, buses, mqtt=None, tags=0, extra_buses=(), **config):
         """The load's devices answer nothing, so its buses only listen."""
-        settings = {"access": "listen", "bitrate": 1000000, **(self.write_tags(tags) if tags else {})}
+        settings = {"access": "listen", "bitrate": 1000000,
+                    **(self.write_tags(tags) if tags else {})}
         ports = [bus if isinstance(bus, str)
                  else f"cannelloni://127.0.0.1:{free_port()}?listen=127.0.0.1:{bus}"
                  for bus in buses]

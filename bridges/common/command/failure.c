@@ -1,4 +1,5 @@
 /* Says why a request failed, and above all whether anything was written. */
+#include "bridges/common/clock.h"
 #include "bridges/common/command/private.h"
 #include "bridges/common/frame_json.h"
 
@@ -60,6 +61,11 @@ static void explain(const struct command *command, struct problem *problem)
                     name, link_down ? "went down" : "was reconfigured");
     } else if (link_down) {
         problem_set(problem, PROBLEM_BUS_DOWN, "%s went down; the log says more", name);
+    } else if (request->outcome == TTC_OUTCOME_EXPIRED && request->done_length == 0 &&
+               request->deadline_us > 0 && request->deadline_us <= clock_monotonic_us()) {
+        problem_set(problem, PROBLEM_BUSY,
+                    "the command expired while it waited for its turn on %s, and was not sent",
+                    name);
     } else if (request->outcome == TTC_OUTCOME_EXPIRED) {
         problem_set(problem, PROBLEM_BUSY,
                     "the request did not get its turn on %s in time; try again later", name);
