@@ -253,8 +253,10 @@ static bool explain_failure(const struct exchange *exchange, CURLcode code)
         return reason_set(why, "%.100s did not reply in time; --timeout allows more", url);
     }
     if (exchange->reply->sent) {
-        return reason_set(why, "the reply from %.100s did not arrive (%.200s); check %s", url,
-                          cause, "the gateway's log, and whether it speaks https");
+        return reason_set(why,
+                          "the reply from %.100s did not arrive (%.200s); check the gateway's log, "
+                          "and whether it speaks https",
+                          url, cause);
     }
     return reason_set(why, "cannot reach %.100s (%.200s); %s", url, cause,
                       code == CURLE_PEER_FAILED_VERIFICATION || code == CURLE_SSL_CACERT_BADFILE
