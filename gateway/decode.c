@@ -257,6 +257,9 @@ static int run(int argc, char **argv)
                 argv[0], decoder.channel);
         return EXIT_FAILURE;
     }
+    if (done && totals.frames == 0) {
+        fprintf(stderr, "%s: the log has no frames\n", argv[0]);
+    }
     if (totals.unreadable_lines > 0) {
         fprintf(stderr, "%s: %" PRIu64 " line%s could not be read\n", argv[0],
                 totals.unreadable_lines, totals.unreadable_lines == 1 ? "" : "s");

@@ -1,7 +1,7 @@
 """Fixtures for tests on a kernel's CAN stack, on top of those of tests/e2e."""
 import contextlib
-import importlib.util
 import os
+import runpy
 from pathlib import Path
 
 import pytest
@@ -10,14 +10,13 @@ pytest.register_assert_rewrite("links", "rig")
 
 from links import Bystander, Node, add_link, ip, run  # noqa: E402
 
+_e2e = runpy.run_path(str(Path(__file__).parents[1] / "e2e/conftest.py"))
+cleanup, wire, new_wire, broker, new_broker, new_gateway, line1 = (
+    _e2e[name] for name in "cleanup wire new_wire broker new_broker new_gateway line1".split())
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "controller: needs the guest's can0 and can1")
-    path = Path(__file__).parents[1] / "e2e/conftest.py"
-    spec = importlib.util.spec_from_file_location("e2e_fixtures", path)
-    fixtures = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(fixtures)
-    config.pluginmanager.register(fixtures)
 
 
 @pytest.fixture(scope="session", autouse=True)

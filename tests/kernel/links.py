@@ -1,5 +1,6 @@
 """CAN interfaces, and what stands on their other side: python-can and can-utils."""
 import json
+import re
 import select
 import socket
 import struct
@@ -43,6 +44,10 @@ def frames_sent_on(name):
 def hold_queue(name, frames=100):
     """Frames wait in the kernel's queue, as they do while nobody acknowledges them."""
     run("tc", "qdisc", "replace", "dev", name, "root", "plug", "limit", 16 * frames)
+
+
+def frames_queued_on(name):
+    return int(re.search(r"backlog \S+ (\d+)p", run("tc", "-s", "qdisc", "show", "dev", name))[1])
 
 
 def release_queue(name):

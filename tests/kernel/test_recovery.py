@@ -1,19 +1,24 @@
 """Each fault is logged once, refuses requests at once, ends by itself, and spares other buses."""
 import contextlib
+import fcntl
 import os
+import struct
 import subprocess
+import termios
 import time
 from pathlib import Path
 
 import pytest
 
-from links import (add_link, counters, describe, hold_queue, ip, release_queue, run, send_error,
-                   wait_for_count)
+from links import (add_link, counters, describe, frames_queued_on, hold_queue, ip, release_queue,
+                   run, send_error, wait_for_count)
+from rig.adapter import Adapter
 from rig.device import Device
 from rig.frames import message
 from rig.plant import BUS, register, sent_so_far
 from rig.waiting import wait_until
 
+N_SLCAN, SIOCGIFNAME = 17, 0x8910
 READ = register(0x35, 0x7500, "length=1")
 WRITE = register(0x35, 0x7500)
 
@@ -72,7 +77,8 @@ def test_link_down_and_up(run_beside, new_link, new_node):
     gateway.get(f"{BUS}/registers/0x1400?length=1").expect(200, data="01", quality="stale")
     assert "UP" not in describe("plant0")["flags"]  # whoever took it down meant it
     ip("link", "set", "plant0", "up")
-    assert expect_recovery(gateway, node, "plant0 is down") == []
+    assert all(frame.function == 0x0E  # a probe, and not the refused write
+               for frame in expect_recovery(gateway, node, "plant0 is down"))
 
 
 def test_an_interface_that_comes_late_and_is_replaced(run_beside, new_link, new_node):
@@ -114,6 +120,25 @@ def test_bus_off(announced, run_beside, new_link, new_node):
         node.send(0x7100, 0x35, 0x19, "01")
     assert expect_recovery(gateway, node, "bus-off;") == []
     assert counters(gateway)["bus_offs"] == 1
+
+
+@pytest.mark.controller
+def test_bus_off_of_a_driver_that_cannot_restart(run_beside, cleanup, tmp_path):
+    """The kernel's slcan driver goes bus-off when its adapter says so."""
+    adapter = cleanup.enter_context(contextlib.closing(Adapter(tmp_path / "tty", lambda _: b"")))
+    fcntl.ioctl(adapter.slave, termios.TIOCSETD, struct.pack("i", N_SLCAN))
+    name = fcntl.ioctl(adapter.slave, SIOCGIFNAME, bytes(16)).rstrip(b"\0").decode()
+    ip("link", "set", name, "up", "type", "can", "bitrate", 500000)
+    adapter.expect("C", "S6", "O")
+    gateway = run_beside(name, bitrate=500000)
+
+    adapter.write(b"sb256256\r")
+    gateway.wait_for_log("bus-off; .* restarts by itself")
+    adapter.expect("C", "C", "S6", "O")
+    gateway.wait_for(BUS, link="up", fault=None, controller="error_active")
+    gateway.put(WRITE, {"data": "01", "confirm": False}).expect(202)
+    adapter.expect("T10035BF5101")
+    assert (counters(gateway)["bus_offs"], gateway.log.count("is down")) == (1, 1)
 
 
 def test_a_fault_that_keeps_returning_does_not_flood_the_log(run_on, new_link):
@@ -158,10 +183,10 @@ def cable(request, new_link, new_node):
 
 def test_an_expired_write_never_reaches_the_wire(cable, run_beside):
     name, node = cable
-    gateway = run_beside(name, bitrate=500000, timeout_ms=2000)
+    gateway = run_beside(name, bitrate=500000, timeout_ms=5000)
     hold_queue(name)
     first = gateway.begin("PUT", WRITE, {"data": "EE"})
-    wait_until(lambda: "backlog 16b" in run("tc", "-s", "qdisc", "show", "dev", name), "the write")
+    wait_until(lambda: frames_queued_on(name), "the write")
     gateway.put(register(0x36, 0x7500), {"data": "EE"}).expect(503)
     first.result().expect(504)
     gateway.wait_for_log(f"restarted {name} to discard the expired write 10035475#EE")
@@ -172,7 +197,7 @@ def test_an_expired_write_never_reaches_the_wire(cable, run_beside):
     gateway.wait_for(BUS, fault=None)
     assert {frame.function for frame in node.inbox.all} == {0x09}
     assert counters(gateway)["lost_transmit"] == 1
-    assert gateway.log.count("cannot send") == 1
+    assert gateway.log.count("cannot send:") == 1
 
 
 def test_a_stuck_read_shows_when_the_bus_is_back(cable, run_beside):
@@ -182,7 +207,7 @@ def test_a_stuck_read_shows_when_the_bus_is_back(cable, run_beside):
     assert gateway.get(READ).status in (503, 504)
     expect_fault(gateway, "transmit_stalled", "up", "did not reach the wire")
     release_queue(name)
-    assert expect_recovery(gateway, node, "cannot send") == [message(0x7500, 0x35, 0x09, [1])]
+    assert expect_recovery(gateway, node, "cannot send:") == [message(0x7500, 0x35, 0x09, [1])]
     assert "restarted" not in gateway.log
 
 
@@ -191,20 +216,20 @@ def test_on_a_link_that_is_not_ours_one_write_stays_and_is_named(run_on, new_lin
     node = new_node("far0")
     gateway = run_on("plant0", timeout_ms=2000)
     hold_queue("plant0")
-    gateway.put(WRITE, {"data": "11" * 24, "confirm": False}).expect(504)
+    gateway.put(WRITE, {"data": "11" * 24, "confirm": False}).expect(503, sent=8)
     expect_fault(gateway, "transmit_stalled", "up", "10035BF5#1111111111111111 is stuck")
     release_queue("plant0")
-    assert len(expect_recovery(gateway, node, "cannot send")) == 1
+    assert len(expect_recovery(gateway, node, "cannot send:")) == 1
 
 
 def test_stopping_takes_a_stuck_write_along(run_on, new_link):
     gateway = run_on(new_link("plant0", peer="far0"), bitrate=500000)
     hold_queue("plant0")
-    gateway.put(WRITE, {"data": "EE", "confirm": False}).expect(202)
+    gateway.begin("PUT", WRITE, {"data": "EE"})
+    wait_until(lambda: frames_queued_on("plant0"), "the write")
     time.sleep(0.1)  # for less than 50 ms a frame is only on its way
-    assert "backlog 16b" in run("tc", "-s", "qdisc", "show", "dev", "plant0")
     gateway.stop()
-    assert "backlog 0b" in run("tc", "-s", "qdisc", "show", "dev", "plant0")
+    assert frames_queued_on("plant0") == 0
 
 
 def test_lasting_faults_keep_the_process_asleep(run_on, new_link):

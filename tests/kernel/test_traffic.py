@@ -85,11 +85,11 @@ def test_fd_is_split_and_never_padded(run_on, new_link, new_node):
 
 def test_fd_on_a_classic_link_is_reported_and_blocks_nothing(run_on, new_link, new_node):
     Device(new_node(new_link("plant0", "mtu", 16)), 0x35, {0x7500: bytes(12)})
-    gateway = run_on("plant0", fd=True)
+    gateway = run_on("plant0", fd=True, timeout_ms=1000)
     gateway.get(BUS).expect(200, mismatch=True)
     gateway.wait_for_log("plant0 is not in FD mode.*ip link set plant0 up mtu 72")
-    gateway.put(register(0x35, 0x7500), {"data": "00" * 12, "confirm": False})
-    gateway.get(register(0x35, 0x7500, "length=2")).expect(200)
+    gateway.put(register(0x35, 0x7500), {"data": "00" * 12, "confirm": False}).expect(504)
+    gateway.wait_for(register(0x35, 0x7500, "length=2"), data="0000")
     assert counters(gateway)["lost_transmit"] == 1
 
 

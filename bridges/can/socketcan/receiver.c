@@ -87,6 +87,7 @@ static void take_error(struct socketcan_port *port, const struct ttc_frame *fram
         transmitter_on_flush(port);
     }
     if (report.has_state) {
+        port->job.overtaken = true;
         receiver_set_state(port, report.state);
     }
     watch_for_flood(port);

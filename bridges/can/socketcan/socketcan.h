@@ -20,6 +20,7 @@ struct link_job {
     bool running;
     enum link_action action;
     bool measure_queue;
+    bool overtaken; /* an error frame has told the controller's state since it began */
     struct link_outcome outcome;
     struct link_state link;
     uint32_t queue_length;

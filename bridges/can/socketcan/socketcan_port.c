@@ -86,10 +86,11 @@ static bool report_outage(struct socketcan_port *port)
         report_down_link(port);
     } else if (port->receiver.state == CAN_STATE_BUS_OFF) {
         report_bus_off(port);
-    } else if (!link->carrier) {
+    } else if (!link->carrier && !link->is_controller) {
         port_set_down(base, "no_carrier",
                       "it has no carrier; if it is one of a vxcan pair, raise the other");
-    } else if (!link->running) { /* until the kernel has started its queue, it drops our frames */
+    } else if (!link->carrier || !link->running) {
+        /* Until the kernel has started the link's queue, it drops our frames. */
         port_set_starting(base);
     } else {
         return false;
@@ -221,6 +222,7 @@ static void start_job(struct socketcan_port *port, enum link_action action)
 static void adopt_link(struct socketcan_port *port, const struct link_state *link)
 {
     bool replaced = port->unbound || link->index != port->link.index;
+    bool overtaken = port->job.overtaken;
 
     if (replaced) {
         close_socket(port);
@@ -241,7 +243,7 @@ static void adopt_link(struct socketcan_port *port, const struct link_state *lin
         transmitter_reset(port);
     }
     show_link(port);
-    if (link->is_controller || !link->raised) {
+    if (replaced || !link->raised || (link->is_controller && !overtaken)) {
         receiver_set_state(port, link->state);
     }
     socketcan_update_status(port);
