@@ -14,6 +14,7 @@ struct waiter {
 
 struct reloader {
     struct plant *plant;
+    struct notifier *notifier;
     const struct config_source *source;
     const struct config *first;
     struct config *in_force; /* NULL while that is the first */
@@ -64,6 +65,7 @@ static void on_loaded(uv_work_t *work, int status)
 
     (void)status;
     apply(reloader);
+    notifier_ready(reloader->notifier);
     while (reloader->served) {
         struct waiter *waiter = reloader->served;
         if (waiter->done) {
@@ -84,6 +86,7 @@ static void begin_load(struct reloader *reloader)
     reloader->served = reloader->waiting;
     reloader->waiting = NULL;
     reloader->findings = (struct findings){0};
+    notifier_reloading(reloader->notifier);
     uv_queue_work(plant_loop(reloader->plant), &reloader->work, load, on_loaded);
 }
 
@@ -98,11 +101,12 @@ static void request_reload(void *owner, plant_reload_done_fn *done, void *contex
 }
 
 struct reloader *reloader_create(struct plant *plant, const struct config_source *source,
-                                 const struct config *first)
+                                 const struct config *first, struct notifier *notifier)
 {
     struct reloader *reloader = must_allocate(1, sizeof *reloader);
 
     reloader->plant = plant;
+    reloader->notifier = notifier;
     reloader->source = source;
     reloader->first = first;
     reloader->work.data = reloader;

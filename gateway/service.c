@@ -7,6 +7,7 @@
 #include "bridges/common/log.h"
 #include "bridges/mqtt/mqtt.h"
 #include "bridges/rest/rest.h"
+#include "gateway/notifier.h"
 #include "gateway/reloader.h"
 #include "gateway/subcommand.h"
 
@@ -21,6 +22,7 @@ struct service {
     uv_signal_t signals[SIGNAL_COUNT];
     bool stopping;
     struct plant *plant;
+    struct notifier notifier;
     struct reloader *reloader;
     struct rest *rest;
     struct mqtt_bridge *mqtt;
@@ -42,6 +44,7 @@ static bool start_bridges(struct service *service, const struct config *config, 
 static void stop(struct service *service)
 {
     service->stopping = true;
+    notifier_stop(&service->notifier);
     reloader_halt(service->reloader);
     plant_halt(service->plant);
     if (service->rest) {
@@ -85,10 +88,12 @@ static int serve(struct service *service, const struct config_source *source,
 
     watch_signals(service);
     service->plant = plant_create(&service->loop, config, can_port_open);
-    service->reloader = reloader_create(service->plant, source, config);
+    notifier_start(&service->notifier, service->plant);
+    service->reloader = reloader_create(service->plant, source, config, &service->notifier);
     bool started = start_bridges(service, config, &why);
     if (started) {
         log_info("ttgate " TTGATE_VERSION " is running as %s", config->id);
+        notifier_ready(&service->notifier);
     } else {
         log_error("%s", why.text);
         stop(service);
