@@ -5,6 +5,12 @@ if(TTGATE_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# Time past 2038 and files past 2 GiB on 32 bits. The distribution's libraries may keep the short
+# time_t, so none of their calls that we use may take or return one.
+if(CMAKE_SIZEOF_VOID_P EQUAL 4)
+  add_compile_definitions(_FILE_OFFSET_BITS=64 _TIME_BITS=64)
+endif()
+
 # What dpkg-buildflags gives with hardening=+all.
 include(CheckPIESupported)
 check_pie_supported()
