@@ -10,6 +10,10 @@
 #include "config/notation.h"
 #include "protocol/wire/frame.h"
 
+enum {
+    SHORT_PLACES = 6
+};
+
 /* Makes room for `more` bytes and a NUL, and returns where they go. */
 static char *reserve(struct json_writer *json, size_t more)
 {
@@ -118,15 +122,19 @@ void json_bool(struct json_writer *json, const char *key, bool value)
     json_raw(json, key, value ? "true" : "false", value ? 4 : 5);
 }
 
-static void write_integer(struct json_writer *json, const char *key, uint64_t magnitude,
-                          bool negative)
+/* Writes magnitude / 10^places. */
+static void write_decimal(struct json_writer *json, const char *key, uint64_t magnitude,
+                          bool negative, int places)
 {
-    char digits[21];
+    char digits[24];
     char *first = digits + sizeof digits;
     do {
         *--first = (char)('0' + magnitude % 10);
         magnitude /= 10;
-    } while (magnitude > 0);
+        if (--places == 0) {
+            *--first = '.';
+        }
+    } while (magnitude > 0 || places >= 0);
     if (negative) {
         *--first = '-';
     }
@@ -135,12 +143,32 @@ static void write_integer(struct json_writer *json, const char *key, uint64_t ma
 
 void json_uint(struct json_writer *json, const char *key, uint64_t value)
 {
-    write_integer(json, key, value, false);
+    write_decimal(json, key, value, false, 0);
 }
 
 void json_int(struct json_writer *json, const char *key, int64_t value)
 {
-    write_integer(json, key, value < 0 ? 0 - (uint64_t)value : (uint64_t)value, value < 0);
+    write_decimal(json, key, value < 0 ? 0 - (uint64_t)value : (uint64_t)value, value < 0, 0);
+}
+
+/* Most values have few places, and printf is slow. Dividing two exact doubles rounds just as
+ * reading the decimal does. */
+static bool write_if_short(struct json_writer *json, const char *key, double value, bool single)
+{
+    double magnitude = fabs(value);
+    double unit = 1;
+
+    for (int places = 0; places <= SHORT_PLACES && magnitude * unit < (single ? 1e7 : 1e15);
+         places++) {
+        uint64_t digits = (uint64_t)llround(magnitude * unit);
+        double read_back = (double)digits / unit;
+        if (single ? (float)read_back == (float)magnitude : read_back == magnitude) {
+            write_decimal(json, key, digits, value < 0, places);
+            return true;
+        }
+        unit *= 10;
+    }
+    return false;
 }
 
 static void write_real(struct json_writer *json, const char *key, double value, bool single)
@@ -152,8 +180,7 @@ static void write_real(struct json_writer *json, const char *key, double value, 
         json_null(json, key);
         return;
     }
-    if (fabs(value) < (single ? 1e7 : 1e15) && value == (double)(int64_t)value) {
-        json_int(json, key, (int64_t)value);
+    if (write_if_short(json, key, value, single)) {
         return;
     }
     for (int digits = single ? FLT_DIG : DBL_DIG; digits <= DBL_DECIMAL_DIG; digits++) {

@@ -45,6 +45,10 @@ union ttc_number ttc_tag_raw(const struct ttc_tag *tag, const uint8_t *bytes)
 /* Rounds at the place where a number of this magnitude has its last digit. */
 static double round_to_digits(double value, double magnitude, int digits)
 {
+    static const double powers[LARGEST_EXACT_POWER_OF_TEN + 1] = {
+        1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+        1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
     if (!isfinite(magnitude) || magnitude == 0) {
         return value;
     }
@@ -52,7 +56,7 @@ static double round_to_digits(double value, double magnitude, int digits)
     if (places < -LARGEST_EXACT_POWER_OF_TEN || places > LARGEST_EXACT_POWER_OF_TEN) {
         return value;
     }
-    double unit = pow(10, places < 0 ? -places : places);
+    double unit = powers[places < 0 ? -places : places];
     return places < 0 ? round(value / unit) * unit : round(value * unit) / unit;
 }
 
