@@ -44,6 +44,12 @@ bool range_parse(const char *text, struct arena *arena, struct range *range, str
            reason_set(why, "0x%04X is a process variable; a backup starts at 0x8000", first);
 }
 
+static void count_done(struct image *image, size_t length)
+{
+    image->done += length;
+    progress_show(&image->target->invocation->progress, "reading", image->done, image->total);
+}
+
 /* A device refuses a whole frame for one byte that it lacks, so only single bytes tell which. */
 static bool read_run(struct image *image, size_t first, size_t length, bool may_be_absent)
 {
@@ -55,8 +61,7 @@ static bool read_run(struct image *image, size_t first, size_t length, bool may_
     }
     if (is_read || length == 1 || !image->skips_missing) {
         memset(image->states + first, is_read ? BYTE_READ : BYTE_MISSING, length);
-        image->done += length;
-        progress_show(&target->invocation->progress, "reading", image->done, image->total);
+        count_done(image, length);
         return true;
     }
     for (size_t at = first; at < first + length; at++) {
@@ -83,11 +88,12 @@ static bool read_range(struct image *image, const struct range *range)
                is_wanted(image, first + length)) {
             length++;
         }
-        if (length > 0 && !read_run(image, first, length, range->may_be_absent)) {
+        if (length == 0) {
+            count_done(image, ++length);
+        } else if (!read_run(image, first, length, range->may_be_absent)) {
             return false;
         }
-        image->done += length == 0;
-        first += length > 0 ? length : 1;
+        first += length;
     }
     return true;
 }

@@ -183,7 +183,7 @@ static bool prepare(struct client *client, struct reason *why)
     }
     SET(client, CURLOPT_HTTPHEADER, client->headers);
     SET(client, CURLOPT_USERAGENT, "ttgate/" TTGATE_VERSION);
-    SET(client, CURLOPT_PATH_AS_IS, 1L); /* a tag may be named ".." */
+    SET(client, CURLOPT_PATH_AS_IS, 1L); /* a name such as ".." must not change the route */
     SET(client, CURLOPT_ERRORBUFFER, client->error);
     SET(client, CURLOPT_CONNECTTIMEOUT, (long)CLIENT_CONNECT_TIMEOUT_S);
     SET(client, CURLOPT_TCP_KEEPALIVE, 1L);
@@ -273,7 +273,7 @@ static bool read_body(const struct client *client, struct client_reply *reply)
     const char *detail = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(json, "detail"));
     bool succeeded = status / 100 == 2;
 
-    if (!cJSON_IsObject(json) || !json->child ||
+    if (!cJSON_IsObject(json) ||
         !(succeeded || (detail && cJSON_GetObjectItemCaseSensitive(json, "code")))) {
         cJSON_Delete(json);
         return reason_set(&reply->why,

@@ -1,8 +1,8 @@
 #include "gateway/remote/invocation.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <locale.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -79,6 +79,14 @@ static void begin_body(struct invocation *invocation)
     json_begin_object(&invocation->body, NULL);
 }
 
+/* A reader such as `head` that has seen enough, and closed its pipe, is no failure. */
+static bool is_output_lost(void)
+{
+    struct pollfd output = {.fd = fileno(stdout)};
+    return (fflush(stdout) != 0 || ferror(stdout)) &&
+           !(poll(&output, 1, 0) == 1 && (output.revents & POLLERR));
+}
+
 int invocation_run(int argc, char **argv, const struct option *flags,
                    int (*action)(struct invocation *invocation))
 {
@@ -95,9 +103,8 @@ int invocation_run(int argc, char **argv, const struct option *flags,
         invocation.client = client_open(&options, &why);
         status = invocation.client ? action(&invocation) : usage_error(argv[0], "%s", why.text);
     }
-    /* A reader such as `head` that has seen enough is no failure. */
-    if ((fflush(stdout) != 0 || ferror(stdout)) && errno != EPIPE) {
-        fprintf(stderr, "%s: the output is incomplete: %s\n", argv[0], strerror(errno));
+    if (is_output_lost()) {
+        fprintf(stderr, "%s: the output could not be written; is the disk full?\n", argv[0]);
         status = EXIT_FAILURE;
     }
     client_reply_free(&invocation.reply);
