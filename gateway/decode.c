@@ -174,7 +174,7 @@ static void print_frame(const struct decoder *decoder, const struct ttc_frame *f
 
     ttc_frame_format(frame, text);
     printf("%-25s  ", text);
-    if (message.data) {
+    if (frame->extended && !frame->remote && !frame->error) {
         printf("0x%02X 0x%04X 0x%02X  %s", message.header.device, message.header.address,
                message.header.function, message.header.urgent ? "urgent " : "");
     }

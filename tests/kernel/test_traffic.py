@@ -10,7 +10,7 @@ import pytest
 from links import counters, frames_sent_on, run, send_error, wait_for_count
 from rig.device import Device
 from rig.frames import Frame, message
-from rig.gateway import ttgate
+from rig.gateway import TTGATE, ttgate
 from rig.plant import BUS, register, sent_so_far, settle
 from rig.stream import Stream
 from rig.waiting import PATIENCE, wait_until
@@ -132,7 +132,8 @@ def test_our_traffic_is_paced_and_urgent_writes_go_first(run_on, new_link, new_n
         node.inbox.take()
     # A frame has at least 131 bits, and 500 bit/s are ours. A slow machine only adds to this.
     assert time.monotonic() - start > 6 * 131 / 500
-    gateway.put(register(0x36, 0x7500), {"data": "01", "confirm": False, "urgent": True}).expect(202)
+    urgent = {"data": "01", "confirm": False, "urgent": True}
+    gateway.put(register(0x36, 0x7500), urgent).expect(202)
     assert node.inbox.take(lambda frame: frame.urgent).device == 0x36
     assert not writing.done()
 
@@ -166,3 +167,16 @@ def test_decode_reads_what_candump_prints(flags, new_link):
     if flags != "-L" and "-x" not in flags:  # the screen shows the switch only with -x
         frames[3] = frames[3].replace("##1", "##0")
     assert re.findall('"frame":"(.*?)"', result.stdout) == frames
+
+
+def test_the_simulator_runs_on_vcan(run_on, new_link, cleanup):
+    simulator = subprocess.Popen([TTGATE, "sim", new_link("plant0")])
+    cleanup.callback(simulator.wait)
+    cleanup.callback(simulator.terminate)
+    run_on("plant0").wait_for(f"{BUS}/devices/0x35", online=True)
+
+
+@pytest.mark.controller
+def test_the_simulator_refuses_a_controller(controllers):
+    result = ttgate("sim", "can1")
+    assert result.returncode == 2 and "--force" in result.stderr

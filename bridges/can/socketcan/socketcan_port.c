@@ -80,13 +80,11 @@ static bool report_outage(struct socketcan_port *port)
                       "cannot open a CAN socket: %s; try \"modprobe can_raw\". Retrying every "
                       "second",
                       strerror(port->socket_error));
-    } else if (is_doing(port, LINK_CONFIGURE)) {
-        port_set_starting(base);
-    } else if (!link->raised) {
+    } else if (!link->raised && !is_doing(port, LINK_CONFIGURE)) {
         report_down_link(port);
     } else if (port->receiver.state == CAN_STATE_BUS_OFF) {
         report_bus_off(port);
-    } else if (!link->carrier && !link->is_controller) {
+    } else if (link->raised && !link->carrier && !link->is_controller) {
         port_set_down(base, "no_carrier",
                       "it has no carrier; if it is one of a vxcan pair, raise the other");
     } else if (!link->carrier || !link->running) {
