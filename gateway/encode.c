@@ -126,9 +126,9 @@ static bool check_form(const struct ttc_frame *frame, enum ttc_root_protocol roo
                        struct reason *why)
 {
     static const char *const flaws[TTC_FRAME_KIND_COUNT] = {
-        [TTC_FRAME_BAD_LENGTH] = "the length does not suit the function: a read has one byte, a "
-                                 "count that a frame can carry; an error has two; a heartbeat "
-                                 "eight; the others at least one",
+        [TTC_FRAME_BAD_LENGTH] = ("the length does not suit the function: a read has one byte, a "
+                                  "count that a frame can carry; an error has two; a heartbeat "
+                                  "eight; the others at least one"),
         [TTC_FRAME_PAST_END] = "the registers run past the end of their space",
         [TTC_FRAME_FORBIDDEN_ID] = "0xFC00-0xFFFF may not be a frame's address at priority 1",
     };
