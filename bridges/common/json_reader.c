@@ -35,12 +35,36 @@ static bool check_encoding(const char *text, size_t length, struct reason *why)
     return true;
 }
 
+/* cJSON takes any control character for a space, and a \u with other than hex digits for a NUL,
+ * which would end the string there. */
+static bool check_character(struct cursor cursor, struct reason *why)
+{
+    unsigned char byte = (unsigned char)*cursor.next;
+    char digits[5] = "";
+
+    if (byte < ' ' && (cursor.in_string || !strchr("\t\r\n", byte))) {
+        return reason_set(why,
+                          "the JSON holds the control character 0x%02X; remove it, or in a string "
+                          "write \\u%04X",
+                          byte, byte);
+    }
+    if (!cursor.escaped || byte != 'u') {
+        return true;
+    }
+    memcpy(digits, cursor.next + 1, cursor.end - cursor.next > 4 ? 4 : 0);
+    if (strspn(digits, "0123456789ABCDEFabcdef") < 4) {
+        return reason_set(why, "a JSON string holds \\u without four hex digits; write a "
+                               "backslash as \\\\");
+    }
+    return strcmp(digits, "0000") != 0 ||
+           reason_set(why, "a JSON string holds \\u0000; send such bytes as hex data");
+}
+
 static bool check_depth_and_escapes(struct cursor cursor, struct reason *why)
 {
     for (int depth = 0; cursor.next < cursor.end; advance(&cursor)) {
-        if (cursor.escaped && cursor.end - cursor.next >= 5 &&
-            memcmp(cursor.next, "u0000", 5) == 0) {
-            return reason_set(why, "a JSON string holds \\u0000; send such bytes as hex data");
+        if (!check_character(cursor, why)) {
+            return false;
         }
         if (!cursor.in_string) {
             depth += (*cursor.next == '{' || *cursor.next == '[');

@@ -1,5 +1,6 @@
 /* Parses users' JSON with cJSON, and refuses what cJSON would misread: trailing text, \u0000,
- * invalid UTF-8, duplicate keys, numbers that overflow, and deep nesting. */
+ * broken escapes, control characters, invalid UTF-8, duplicate keys, numbers that overflow, and
+ * deep nesting. */
 #pragma once
 
 #include <cJSON.h>
