@@ -45,7 +45,8 @@ size_t record_decode(const uint8_t *bytes, size_t available, struct record *reco
     size_t start = (size_t)OVERHEAD + bytes[sizeof header];
     size_t size = le32toh(header.size);
     if (start >= OVERHEAD + RECORD_STREAM_SIZE || start > available || size > available - start ||
-        bytes[start - 1] != '\0' || header.count == 0) {
+        memchr(bytes + OVERHEAD - 1, '\0', start - OVERHEAD + 1) != bytes + start - 1 ||
+        header.count == 0) {
         return 0;
     }
     record->label = (struct record_label){.stream = (const char *)bytes + sizeof header + 1,

@@ -72,6 +72,9 @@ UNIT_TEST(a_record_cut_anywhere_is_refused)
     assert_int_equal(record_decode(bytes, sizeof bytes, &record), size);
     assert_int_equal(record.label.boot, label.boot);
     assert_int_equal(record.size, 5);
+
+    bytes[record.label.stream - (const char *)bytes] = '\0'; /* the name is cut, not its length */
+    assert_int_equal(record_decode(bytes, sizeof bytes, &record), 0);
 }
 
 int main(void)
