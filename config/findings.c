@@ -2,13 +2,21 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* A file's own text must not start a new line or steer the terminal. */
+#include "config/notation.h"
+
+/* A file's own text must not start a new line or steer the terminal. A quotation that was cut
+ * short may also end in half a character. */
 static void blank_control_characters(char *text)
 {
-    for (; *text; text++) {
-        if ((unsigned char)*text < ' ' || *text == 0x7F) {
+    for (size_t left = strlen(text), size = 0; left > 0; text += size, left -= size) {
+        const unsigned char *bytes = (const unsigned char *)text;
+        size = notation_utf8_length(text, left);
+        if (size == 0 || bytes[0] < ' ' || bytes[0] == 0x7F ||
+            (bytes[0] == 0xC2 && bytes[1] < 0xA0)) {
             *text = '?';
+            size = 1;
         }
     }
 }

@@ -123,6 +123,15 @@ UNIT_TEST(damaged_files_load_or_say_why)
     arena_free(&arena);
 }
 
+UNIT_TEST(a_finding_is_text_wherever_its_quotation_was_cut)
+{
+    struct findings findings = {0};
+
+    findings_error(&findings, "a.csv", 2, "\"%.4s\", %s", "泵转", "\xC2\x9B\n");
+    assert_string_equal(findings.items[0].text, "a.csv:2: \"泵?\", ???");
+    findings_free(&findings);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -130,6 +139,7 @@ int main(void)
         cmocka_unit_test(a_password_follows_sparkplug_only_to_the_same_broker_and_user),
         cmocka_unit_test(ports_are_taken_apart_and_paths_follow_the_file),
         cmocka_unit_test(damaged_files_load_or_say_why),
+        cmocka_unit_test(a_finding_is_text_wherever_its_quotation_was_cut),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
