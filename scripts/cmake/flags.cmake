@@ -25,3 +25,8 @@ if(TTGATE_SANITIZE)
 else()
   add_compile_options($<$<NOT:$<CONFIG:Debug>>:-D_FORTIFY_SOURCE=2>)
 endif()
+
+if(TTGATE_FUZZ)
+  # The depth of the stack varies with its random start, so that no two runs would be alike.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=stack-depth)
+endif()
