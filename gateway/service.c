@@ -7,6 +7,7 @@
 #include "bridges/common/log.h"
 #include "bridges/mqtt/mqtt.h"
 #include "bridges/rest/rest.h"
+#include "bridges/sparkplug/sparkplug.h"
 #include "gateway/notifier.h"
 #include "gateway/reloader.h"
 #include "gateway/subcommand.h"
@@ -26,6 +27,7 @@ struct service {
     struct reloader *reloader;
     struct rest *rest;
     struct mqtt_bridge *mqtt;
+    struct sparkplug *sparkplug;
 };
 
 static bool start_bridges(struct service *service, const struct config *config, struct reason *why)
@@ -33,6 +35,12 @@ static bool start_bridges(struct service *service, const struct config *config, 
     if (config->mqtt.enabled && config->mqtt.topics) {
         service->mqtt = mqtt_start(service->plant, config, why);
         if (!service->mqtt) {
+            return false;
+        }
+    }
+    if (config->sparkplug.enabled) {
+        service->sparkplug = sparkplug_start(service->plant, config, why);
+        if (!service->sparkplug) {
             return false;
         }
     }
@@ -52,6 +60,9 @@ static void stop(struct service *service)
     }
     if (service->mqtt) {
         mqtt_stop(service->mqtt);
+    }
+    if (service->sparkplug) {
+        sparkplug_stop(service->sparkplug);
     }
 }
 

@@ -24,6 +24,7 @@ enum command_op {
     /* address, data or type and value, [device] [byte_order] [confirm] [urgent] */
     COMMAND_WRITE,
     COMMAND_SET_STATE,             /* device, state, [safe] [urgent] */
+    COMMAND_SET_SAFE,              /* device, safe. It reads the state first, and keeps it */
     COMMAND_GET_STATE,             /* device */
     COMMAND_SET_STATE_AFTER_RESET, /* device, state, [safe] */
     COMMAND_GET_STATE_AFTER_RESET, /* device */

@@ -59,7 +59,7 @@ static bool check_write(const struct command *command, struct reason *why)
         return reason_set(why, "tag \"%s\" is read-only; give it access rw in the tag file",
                           command->tag_name);
     }
-    if (command->op == COMMAND_SET_STATE) {
+    if (command->op == COMMAND_SET_STATE || command->op == COMMAND_SET_SAFE) {
         return true;
     }
     if (ttc_ranges_overlap(command->address, command->length, TTC_REGISTER_STATE, 1)) {

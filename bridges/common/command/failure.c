@@ -27,7 +27,8 @@ static void explain_silence(const struct command *command, struct problem *probl
         problem_set(problem, PROBLEM_TIMEOUT,
                     "0x%02X did not answer the read of 0x%04X within %u ms%s", command->device,
                     address, timeout_ms,
-                    !command->data                ? "; check its address and its state"
+                    !command->data                    ? "; check its address and its state"
+                    : command->op == COMMAND_SET_SAFE ? ", so nothing was written; give a state too"
                     : command->view == VIEW_STATE ? ", so nothing was written; give \"safe\" to "
                                                     "change the state without that read"
                                                   : ", so nothing was written");

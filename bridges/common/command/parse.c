@@ -151,7 +151,8 @@ static bool parse_call(struct command *command, const cJSON *fields, struct prob
 
 static bool parse_get_state(struct command *command, const cJSON *fields, struct problem *problem)
 {
-    bool present = command->op == COMMAND_GET_STATE || command->op == COMMAND_SET_STATE;
+    bool present = command->op != COMMAND_GET_STATE_AFTER_RESET &&
+                   command->op != COMMAND_SET_STATE_AFTER_RESET;
 
     (void)fields;
     (void)problem;
@@ -184,6 +185,21 @@ static bool parse_set_state(struct command *command, const cJSON *fields, struct
     return !command->reads_first || !command_is_multicast(command) ||
            reason_set(why, "members may differ in their safe state, so a group or 0x00 needs "
                            "\"safe\": true or false");
+}
+
+/* Until the state has been read, the data is only the flag. */
+static bool parse_set_safe(struct command *command, const cJSON *fields, struct problem *problem)
+{
+    bool safe = false;
+
+    parse_get_state(command, fields, problem);
+    if (!field_as_bool(field_find(fields, "safe"), &safe, &problem->detail)) {
+        return false;
+    }
+    command->data = must_allocate(1, 1);
+    command->data[0] = safe;
+    command->reads_first = true;
+    return true;
 }
 
 static bool parse_get_groups(struct command *command, const cJSON *fields, struct problem *problem)
@@ -270,6 +286,7 @@ static const struct {
     [COMMAND_READ] = {"address ", "device " READ_FIELDS "fresh urgent ", parse_read, false},
     [COMMAND_WRITE] = {"address ", "device " WRITE_FIELDS "confirm urgent ", parse_write, false},
     [COMMAND_SET_STATE] = {"device state ", "safe urgent ", parse_set_state, false},
+    [COMMAND_SET_SAFE] = {"device safe ", "", parse_set_safe, true},
     [COMMAND_GET_STATE] = {"device ", "", parse_get_state, false},
     [COMMAND_SET_STATE_AFTER_RESET] = {"device state ", "safe ", parse_set_state, false},
     [COMMAND_GET_STATE_AFTER_RESET] = {"device ", "", parse_get_state, false},

@@ -96,6 +96,24 @@ static void send_main_request(struct command *command)
                                                .done = on_done});
 }
 
+/* False if it has failed the command. */
+static bool keep_state(struct command *command, uint8_t present)
+{
+    enum ttc_state state = ttc_state_of_code(present);
+    struct problem problem;
+
+    if (state == TTC_STATE_UNKNOWN || state == TTC_STATE_RESET) {
+        problem_set(&problem, PROBLEM_DEVICE_ERROR,
+                    "0x%02X is in the state 0x%02X, which has no safe form, so nothing was "
+                    "written; give a state too",
+                    command->device, present);
+        command_fail(command, &problem);
+        return false;
+    }
+    command->data[0] = ttc_state_code(state, command->data[0]);
+    return true;
+}
+
 static void on_first_read_done(struct ttc_request *request)
 {
     struct command *command = request->context;
@@ -106,7 +124,11 @@ static void on_first_read_done(struct ttc_request *request)
         command_fail_request(command);
         return;
     }
-    if (command->view == VIEW_STATE) {
+    if (command->op == COMMAND_SET_SAFE) {
+        if (!keep_state(command, present)) {
+            return;
+        }
+    } else if (command->view == VIEW_STATE) {
         *wanted = ttc_state_code(ttc_state_of_code(*wanted), ttc_state_code_is_safe(present));
     } else {
         unsigned mask = 1U << command->form.bit;

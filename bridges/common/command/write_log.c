@@ -36,6 +36,9 @@ static void describe(const struct command *command, struct reason *text)
         reason_set(text, "forget 0x%02X", command->device);
     } else if (command->op == COMMAND_CLEAR_ANSWER) {
         reason_set(text, "clear answer 0x%02X 0x%04X", command->device, command->address);
+    } else if (command->op == COMMAND_SET_SAFE) {
+        bool safe = command->data[0] == 1 || ttc_state_code_is_safe(command->data[0]);
+        reason_set(text, "write 0x%02X safe = %s", command->device, safe ? "true" : "false");
     } else if (command->view == VIEW_STATE) {
         reason_set(text, "write 0x%02X %s = %s%s", command->device,
                    command->op == COMMAND_SET_STATE ? "state" : "state after reset",

@@ -1,0 +1,1 @@
+"""The Sparkplug bridge, against an independent host."""
