@@ -155,6 +155,7 @@ components:
           id: {type: string}
           version: {type: string}
           reloads: {type: integer}
+          sparkplug: {type: object, description: The figures of the Sparkplug bridge if it is on.}
           mqtt:
             type: object
             description: >-

@@ -15,6 +15,13 @@ static void on_connecting(void *context, struct broker_message *will)
     session_fill_will(&sparkplug->session, will);
 }
 
+static void on_reached(void *context)
+{
+    struct sparkplug *sparkplug = context;
+
+    sparkplug->session.will_is_used = true;
+}
+
 /* The broker takes packets in order, so these stand before it sees the NBIRTH. */
 static void on_connected(void *context)
 {
@@ -32,12 +39,10 @@ static void on_connected(void *context)
     sparkplug_wake(sparkplug);
 }
 
-/* bdSeq rises here, since an attempt that the broker never accepted has left it no will. */
 static void on_disconnected(void *context)
 {
     struct sparkplug *sparkplug = context;
 
-    sparkplug->session.bd_seq++;
     sparkplug->primary_host.online = sparkplug->leaving = sparkplug->awaits_receipt = false;
     births_forget(&sparkplug->births);
     history_rewind(&sparkplug->history);
@@ -114,7 +119,9 @@ void link_open(struct sparkplug *sparkplug, const struct sparkplug_config *confi
     struct session *session = &sparkplug->session;
     struct arena *texts = &sparkplug->texts;
     const struct broker_listener listener = {.context = sparkplug,
+                                             .leave_with_will = true,
                                              .on_connecting = on_connecting,
+                                             .on_reached = on_reached,
                                              .on_connected = on_connected,
                                              .on_disconnected = on_disconnected,
                                              .on_settled = on_settled,

@@ -23,6 +23,10 @@ const char *session_topic(struct session *session, const char *verb, const char 
 
 void session_fill_will(struct session *session, struct broker_message *will)
 {
+    if (session->will_is_used) {
+        session->will_is_used = false;
+        session->bd_seq++;
+    }
     payload_add_bd_seq(&session->payload, session->bd_seq);
     *will = (struct broker_message){.topic = session_topic(session, "DEATH", ""),
                                     .payload = session->payload.bytes,

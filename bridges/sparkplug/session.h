@@ -24,7 +24,8 @@ struct session {
     const char *group;
     const char *node;
     enum session_stage stage;
-    uint8_t bd_seq; /* of this connection, or of the next */
+    uint8_t bd_seq;    /* of the last will */
+    bool will_is_used; /* a CONNECT has carried it */
     uint8_t seq;
     size_t turn_bytes;     /* published since the loop last had its turn */
     struct buffer payload; /* the metrics of the next message */
@@ -34,7 +35,7 @@ struct session {
 /* `device` is empty for the node. The topic is valid until the next call on the session. */
 const char *session_topic(struct session *session, const char *verb, const char *device);
 
-/* The NDEATH. It points into the session. */
+/* The NDEATH, with the next bdSeq unless the last is unused. It points into the session. */
 void session_fill_will(struct session *session, struct broker_message *will);
 
 bool session_has_room(const struct session *session);

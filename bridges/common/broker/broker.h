@@ -37,6 +37,9 @@ struct broker_listener {
 
     /* Just before each CONNECT: fill in the will. It is copied when this returns. */
     void (*on_connecting)(void *context, struct broker_message *will);
+    /* The broker's port has answered, so that CONNECT is on its way. It must not call the broker.
+     */
+    void (*on_reached)(void *context);
     void (*on_connected)(void *context);
 
     /* Follows each on_connected. What was not settled may or may not have arrived. */

@@ -270,6 +270,9 @@ static bool is_reached(struct connection *connection)
 
     if (getpeername(connection->socket, (struct sockaddr *)&peer, &(socklen_t){sizeof peer}) == 0) {
         connection->phase = PHASE_GREETING;
+        if (connection->plan.listener->on_reached) {
+            connection->plan.listener->on_reached(connection->plan.listener->context);
+        }
         return true;
     }
     /* OpenSSL's first write may have taken the error. */

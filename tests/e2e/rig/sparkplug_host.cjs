@@ -81,4 +81,4 @@ readline
     const order = JSON.parse(line);
     client.publish(order.topic, encode(order), { qos: order.qos, retain: order.retain });
   })
-  .on("close", () => process.exit(0));
+  .on("close", () => client.end(true));

@@ -1,9 +1,11 @@
 """Connections, the node's births and deaths, and the primary host."""
+import contextlib
 import signal
 
 import pytest
 
-from rig.sparkplug import GOOD, REBIRTH, Message, Rules, figures, named, send_counts
+from rig.check import refused
+from rig.sparkplug import GOOD, REBIRTH, Host, Message, Rules, figures, named, send_counts
 from rig.waiting import wait_until
 
 CONNECT, PUBLISH, SUBSCRIBE, DISCONNECT = 1, 3, 8, 14
@@ -70,6 +72,15 @@ def test_bd_seq_counts_connections(edge, host, tap):
         assert host.take("NDEATH")["bdSeq"].value == expected
 
 
+def test_bd_seq_stays_at_0_while_no_connect_can_be_sent(new_broker, start):
+    broker = new_broker()
+    gateway = start(sparkplug={"group": "plant", "url": broker.url, "primary_host": "scada"})
+    gateway.wait_for_log("sparkplug: cannot connect")
+    with contextlib.closing(Host(broker.start())) as host:
+        host.tell_state(True, 1)
+        assert host.take("NBIRTH")["bdSeq"].value == 0
+
+
 def test_after_a_broker_restart_all_is_born_again_and_commands_work(
         run_pump, host, broker, tap, pump):
     gateway = run_pump(url=tap.url, commands=True)
@@ -84,7 +95,7 @@ def test_after_a_broker_restart_all_is_born_again_and_commands_work(
     wait_until(lambda: host.connections == 2, "the host to be back")
     tap.refusing = False
 
-    assert host.take("NBIRTH")["bdSeq"].value == 1
+    assert host.take("NBIRTH")["bdSeq"].value > 0
     assert host.take("DBIRTH", "line1-0x35")["count"].value == 2
     host.wait_for("line1-0x35", "count", 1, historical=True)
     host.command("line1-0x35", named("setpoint", "Int16", 7))
@@ -163,6 +174,21 @@ def test_it_runs_beside_the_plain_topics_or_without_them(start, broker, host, to
     if topics:
         broker.subscribe().take("status", online=True)
     assert b"\nttgate_sparkplug_born 1\n" in gateway.get("/metrics").body
+
+
+@pytest.mark.parametrize("node, group, second_bus, why", [
+    ("a/b", "plant", "line2", "a/b"),
+    ("test", "a+", "line2", "without /, + and #"),
+    ("test", "plant", "a#", "a#"),
+    ("test", "plant", "LINE1", "Sparkplug"),
+    ("test", "plant", "line1-0x35", "Sparkplug"),
+])
+def test_ids_that_would_break_a_topic_or_clash_are_refused(tmp_path, node, group, second_bus, why):
+    path = tmp_path / "ttgate.yaml"
+    path.write_text(f'id: "{node}"\nsparkplug: {{group: "{group}"}}\nbuses:\n'
+                    f'  - {{name: line1, port: "sim:"}}\n  - {{name: "{second_bus}", port: "sim:"}}\n')
+    [error] = refused("-c", path)
+    assert why.lower() in error.removeprefix(str(path)).lower()
 
 
 def test_off_it_is_not_there(start, tmp_path):
