@@ -140,7 +140,7 @@ class Host:
         self.faults = []
         self.connections = 0
         self.process = subprocess.Popen(
-            ["node", Path(__file__).with_name("sparkplug_host.cjs"), str(broker.port)],
+            ["node", Path(__file__).with_name("sparkplug_host.mjs"), str(broker.port)],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, encoding="utf-8",
             env=node_tools_environment())
         self._thread = threading.Thread(target=self._read, daemon=True)

@@ -156,7 +156,8 @@ def test_a_reload_causes_only_the_births_that_it_needs(run_pump, host, wire, tag
     old = host.take("DBIRTH", PUMP)
     host.take("DBIRTH", "line1-0x36")
     reload(gateway)
-    tag_file.write_text(tag_file.read_text().replace("speed,0x35,0x7100,u16", "rate,0x35,0x7100,i8"))
+    tag_file.write_text(tag_file.read_text().replace("speed,0x35,0x7100,u16",
+                                                     "rate,0x35,0x7100,i8"))
     reload(gateway)
 
     host.take("DDEATH", PUMP)
@@ -215,18 +216,18 @@ def test_the_brokers_packet_limit_is_kept(edge, broker, host, wire, tag_file):
 
     assert host.values(PUMP, "count") == list(range(1000))
     gateway.wait_for_log(r"the birth of line1-0x36 takes \d+ bytes, .* raise the broker's limit")
-    status = figures(gateway, dropped_no_metric=lambda count: count > 0, events_queued=0)
-    assert (status["dropped_births"], status["messages_refused"], status["connections"]) == (1, 0, 1)
+    figures(gateway, dropped_no_metric=lambda count: count > 0, events_queued=0, dropped_births=1,
+            messages_refused=0, connections=1)
 
 
 def test_100000_tags(edge, host, wire, tag_file):
     tag_file.write_text("name,device,address,type\n" + "".join(
-        f"t{i},0x{0x20 + i // 25000:X},0x{0x7000 + i % 25000 // 8:X}.{i % 8},bool\n"
+        f"t{i},0x{0x20 + i // 10000:X},0x{0x7000 + i % 10000 // 8:X}.{i % 8},bool\n"
         for i in range(100000)))
     edge(bus=LISTEN)
     host.take("DBIRTH", "line1")
-    wire.send_frames(*(message(0xF008, device, 0x1E, "33") for device in range(0x20, 0x24)))
-    births = [host.take("DBIRTH", f"line1-0x{device:X}") for device in range(0x20, 0x24)]
+    wire.send_frames(*(message(0xF008, device, 0x1E, "33") for device in range(0x20, 0x2A)))
+    births = [host.take("DBIRTH", f"line1-0x{device:X}") for device in range(0x20, 0x2A)]
     assert sum(metric.name[0] == "t" for birth in births for metric in birth.metrics) == 100000
-    wire.send(0x7000 + 24999 // 8, 0x23, 0x19, "80")
-    host.wait_for("line1-0x23", "t99999", True)
+    wire.send(0x7000 + 9999 // 8, 0x29, 0x19, "80")
+    host.wait_for("line1-0x29", "t99999", True)

@@ -1,5 +1,8 @@
 """Changes that could not go out as current."""
+import contextlib
+import functools
 import shutil
+import sqlite3
 from pathlib import Path
 
 from rig.frames import message
@@ -163,3 +166,22 @@ def test_a_spool_of_format_1_is_read(edge, host, tag_file, tmp_path):
         "text": ["温度"], "raw": [b"\0\xff"], "Device/State": ["running"]}
     first, _, stale = host.changes(PUMP, "small", historical=True)
     assert (first.ts, stale.quality) == (1797839502076, STALE)
+
+
+def test_records_of_a_later_format_are_counted_and_the_rest_is_read(edge, host, tag_file, tmp_path):
+    shutil.copytree(SAMPLE, tmp_path / "state")
+    shutil.copy(SAMPLE / "tags.csv", tag_file)
+    with contextlib.closing(sqlite3.connect(tmp_path / "state/sparkplug.spool")) as spool, spool:
+        for chunk, records in spool.execute("SELECT id, records FROM chunks").fetchall():
+            records = records.replace(b"line1-0x35\0\1", b"line1-0x35\0\2")
+            fnv = functools.reduce(lambda fnv, byte: (fnv ^ byte) * 16777619 % 2**32, records,
+                                   2166136261)
+            spool.execute("UPDATE chunks SET checksum = ?, records = ? WHERE id = ?",
+                          (fnv, records, chunk))
+    gateway = edge(bus=LISTEN, top={"state_dir": str(tmp_path / "state")})
+    lost = figures(gateway, events_queued=0, dropped_spool_damaged=0)["dropped_unreadable"]
+    assert lost >= 8
+    host.wait_for("", "Gateway/Lost Changes", lost)
+    host.wait_for("line1", "Bus/Online", False, historical=True)
+    gateway.wait_for_log("from a later version of ttgate")
+    assert not host.messages("DDATA", PUMP)

@@ -186,7 +186,8 @@ def test_it_runs_beside_the_plain_topics_or_without_them(start, broker, host, to
 def test_ids_that_would_break_a_topic_or_clash_are_refused(tmp_path, node, group, second_bus, why):
     path = tmp_path / "ttgate.yaml"
     path.write_text(f'id: "{node}"\nsparkplug: {{group: "{group}"}}\nbuses:\n'
-                    f'  - {{name: line1, port: "sim:"}}\n  - {{name: "{second_bus}", port: "sim:"}}\n')
+                    f'  - {{name: line1, port: "sim:"}}\n'
+                    f'  - {{name: "{second_bus}", port: "sim:"}}\n')
     [error] = refused("-c", path)
     assert why.lower() in error.removeprefix(str(path)).lower()
 

@@ -1,12 +1,13 @@
 // The MQTT and protobuf half of the tests' Sparkplug host. It shares no code with the gateway.
-// Usage: node sparkplug_host.cjs PORT. It prints each message as a line of JSON, and publishes
+// Usage: node sparkplug_host.mjs PORT. It prints each message as a line of JSON, and publishes
 // each line that it reads.
-"use strict";
-const readline = require("node:readline");
-const mqtt = require("mqtt");
-const codec = require("sparkplug-payload").get("spBv1.0");
-const { Payload } = require("sparkplug-payload/lib/sparkplugPayloadProto").org.eclipse.tahu.protobuf;
+import readline from "node:readline";
+import mqtt from "mqtt";
+import sparkplug from "sparkplug-payload";
+import schema from "sparkplug-payload/lib/sparkplugPayloadProto.js";
 
+const codec = sparkplug.get("spBv1.0");
+const { Payload } = schema.org.eclipse.tahu.protobuf;
 const VALUE_FIELDS = ["int", "long", "float", "double", "boolean", "string", "bytes"];
 const own = (object, key) => (Object.hasOwn(object, key) ? object[key] : undefined);
 const number = (value) => (value === undefined ? undefined : Number(value.toString()));
@@ -20,7 +21,8 @@ function plain(type, value) {
 }
 
 function describeMetric(metric, raw) {
-  const properties = Object.entries(metric.properties ?? {});
+  const properties = Object.entries(metric.properties ?? {})
+    .map(([key, { type, value }]) => [key, [type, value]]);
   return {
     name: metric.name,
     alias: number(metric.alias),
@@ -29,7 +31,7 @@ function describeMetric(metric, raw) {
     value: plain(metric.type, metric.value),
     historical: metric.isHistorical ?? false,
     description: metric.metadata?.description,
-    properties: Object.fromEntries(properties.map(([key, { type, value }]) => [key, [type, value]])),
+    properties: Object.fromEntries(properties),
     property_counts: [raw.properties?.keys.length, raw.properties?.values.length],
     fields: VALUE_FIELDS.filter((field) => Object.hasOwn(raw, `${field}Value`)),
     int_value: own(raw, "intValue"),
@@ -49,8 +51,9 @@ function describe(bytes) {
 function encode({ metrics, hex }) {
   if (!metrics) return Buffer.from(hex, "hex");
   for (const metric of metrics) {
+    if (metric.value === null) continue;
     if (metric.type === "Bytes") metric.value = Buffer.from(metric.value, "hex");
-    if (/Float|Double/.test(metric.type) && metric.value !== null) metric.value = Number(metric.value);
+    if (/Float|Double/.test(metric.type)) metric.value = Number(metric.value);
   }
   return Buffer.from(codec.encodePayload({ timestamp: Date.now(), metrics }));
 }
