@@ -56,6 +56,20 @@ def test_what_went_into_a_dead_connection_comes_again_as_history(run_pump, host,
     wait_until(lambda: {1, 2} <= set(good_history(host, PUMP, "count")), "their history")
 
 
+def test_a_stop_on_a_silent_connection_saves_what_has_no_receipt(
+        run_pump, host, tap, wire, tmp_path):
+    gateway = run_pump(url=tap.url, keepalive_s=600, top={"state_dir": str(tmp_path / "state")})
+    tap.stalled = True
+    send_counts(wire, gateway, [1, 2, 3])
+    gateway.stop()
+    tap.cut()
+    host.take("NDEATH")
+    tap.stalled = False
+    gateway.start()
+    host.wait_for(PUMP, "count", 3, historical=True)
+    assert [count for count in good_history(host, PUMP, "count") if count] == [1, 2, 3]
+
+
 def test_history_outlasts_a_kill_and_a_device_that_is_gone_is_born_for_it(
         edge, host, tap, wire, tmp_path):
     tap.refusing = True
