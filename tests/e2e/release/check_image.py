@@ -7,7 +7,8 @@ import uuid
 
 import yaml
 
-from release.builds import BASE, BUILD_FLAGS, RUN_FLAGS, container, podman, source
+from release.builds import (BASE, BUILD_FLAGS, RUN_FLAGS, container, package, podman, run_in_guest,
+                            source)
 from release.main_job import TAGS, TOKEN, MainJob, call
 from rig.broker import Subscriber
 from rig.install import output_of
@@ -64,6 +65,11 @@ def test_the_image_does_the_main_job_confined_and_keeps_its_spool(wire, broker, 
     proxy.refusing = False
     podman("start", gateway.name)
     job.topics.take("line1/event/0x35/0x7100", data="0700")
+
+
+def test_the_three_ways_to_a_can_port_need_no_capability(tmp_path):
+    output_of("dpkg", "-x", package("amd64"), tmp_path)
+    assert run_in_guest("three-ways", tmp_path / "usr/bin/ttgate").count(" works") == 3
 
 
 @contextlib.contextmanager
