@@ -56,7 +56,7 @@ def build_in(image, name, script):
     output = podman("run", *RUN_FLAGS, "--rm", "--network=none", "-v", f"{folder}:/build",
                     "-v", f"{COMPILER_CACHE}:/ccache", "-e", "CCACHE_DIR=/ccache",
                     "-e", "CMAKE_C_COMPILER_LAUNCHER=ccache", "-w", "/build/source", image,
-                    "nice", "sh", "-ec", script)
+                    "sh", "-ec", script)
     assert "100% tests passed" in output
     assert "warning:" not in output.replace("dpkg-architecture: warning:", "")
     return folder, output
