@@ -7,6 +7,7 @@
 
 #include "bridges/can/cannelloni/cannelloni_format.h"
 #include "bridges/can/datagrams.h"
+#include "bridges/common/clock.h"
 #include "bridges/common/log.h"
 
 enum {
@@ -32,7 +33,7 @@ struct cannelloni_port {
     bool peer_is_named;
     unsigned ticks;
     struct cannelloni_sequence received;
-    int64_t received_us;
+    uint64_t received_us; /* monotonic: a step of the wall clock is no pause */
     uint32_t dropped_unseen; /* by the kernel, since the peer's last readable datagram */
     uint8_t next_sequence;
 };
@@ -111,12 +112,14 @@ static bool check_sender(struct cannelloni_port *port, const struct datagram *da
 
 /* False for a datagram that newer ones have overtaken. It is counted as lost already, and its
  * values would replace newer ones. */
-static bool check_sequence(struct cannelloni_port *port, uint8_t number, int64_t unix_us)
+static bool check_sequence(struct cannelloni_port *port, uint8_t number)
 {
-    if (unix_us - port->received_us > REORDER_LIMIT_US) {
+    uint64_t now_us = clock_monotonic_us();
+
+    if (now_us - port->received_us > REORDER_LIMIT_US) {
         port->received.missing = 0;
     }
-    port->received_us = unix_us;
+    port->received_us = now_us;
     struct cannelloni_step step = cannelloni_follow(&port->received, number);
     if (port->dropped_unseen > 0) {
         /* These are counted already, and may have taken the numbers round any number of times. */
@@ -153,7 +156,7 @@ static void take_datagram(struct cannelloni_port *port, const struct datagram *d
         }
         return;
     }
-    if (!check_sequence(port, reader.sequence, datagram->unix_us)) {
+    if (!check_sequence(port, reader.sequence)) {
         return;
     }
     while (cannelloni_next(&reader, &arrival.frame)) {
