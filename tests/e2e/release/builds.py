@@ -65,7 +65,7 @@ def build_in(image, name, script):
 @functools.cache
 def package(architecture):
     """The package ttgate. Its build runs the unit tests, under qemu-user where it is foreign."""
-    profile = "" if architecture == "amd64" else "-P cross"
+    profile = "" if architecture == "amd64" else "-Pcross"
     folder, _ = build_in(builder("packager", architecture), architecture,
                          f"dpkg-buildpackage -b --no-sign -a {architecture} {profile} 2>&1")
     return next(folder.glob("ttgate_*.deb"))
