@@ -11,6 +11,8 @@ COPY control /source/debian/
 RUN dpkg --add-architecture "$ARCH" && apt-get -qq update \
  && if [ "$ARCH" != "$(dpkg --print-architecture)" ]; then profile=cross; fi \
  && apt-get -qq build-dep --no-install-recommends -a "$ARCH" -P "${profile-}" /source
+RUN [ "$ARCH" = "$(dpkg --print-architecture)" ] \
+ || apt-get -qq install --no-install-recommends "crossbuild-essential-$ARCH"
 
 FROM tools AS big-endian
 RUN dpkg --add-architecture s390x && apt-get -qq update \

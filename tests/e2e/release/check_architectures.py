@@ -44,7 +44,7 @@ def test_the_protocol_big_endian():
     build_in(builder("big-endian"), "s390x", """
         cmake -B build -DTTGATE_LIBRARY_ONLY=ON -DTTGATE_TESTS=ON -DTTGATE_WERROR=ON \
             -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=s390x-linux-gnu-gcc \
-            -DPKG_CONFIG_EXECUTABLE=s390x-linux-gnu-pkg-config \
+            -DPKG_CONFIG_EXECUTABLE=/usr/bin/s390x-linux-gnu-pkg-config \
             -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-s390x
         cmake --build build --parallel 2
         readelf -h build/protocol/libttcanopen.a | grep 'big endian'
