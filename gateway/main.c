@@ -6,25 +6,6 @@
 
 #include "gateway/subcommand.h"
 
-#pragma weak subcommand_run
-#pragma weak subcommand_check
-#pragma weak subcommand_demo
-#pragma weak subcommand_sim
-#pragma weak subcommand_decode
-#pragma weak subcommand_encode
-#pragma weak subcommand_devices
-#pragma weak subcommand_scan
-#pragma weak subcommand_read
-#pragma weak subcommand_write
-#pragma weak subcommand_state
-#pragma weak subcommand_groups
-#pragma weak subcommand_watch
-#pragma weak subcommand_backup
-#pragma weak subcommand_compare
-#pragma weak subcommand_restore
-#pragma weak subcommand_tags
-#pragma weak subcommand_health
-
 static const struct {
     const char *heading; /* starts a part of the help */
     const struct subcommand *subcommand;
@@ -67,9 +48,6 @@ static void print_help(FILE *stream)
         if (listing[i].heading) {
             fprintf(stream, "\n%s:\n", listing[i].heading);
         }
-        if (!listing[i].subcommand) {
-            continue;
-        } // weak
         fprintf(stream, "  %-9s %s\n", listing[i].subcommand->name, listing[i].subcommand->summary);
     }
     fputs("\nOptions:\n"
@@ -117,9 +95,6 @@ int main(int argc, char **argv)
         return EXIT_SUCCESS;
     }
     for (size_t i = 0; i < SUBCOMMAND_COUNT; i++) {
-        if (!listing[i].subcommand) {
-            continue;
-        } // weak
         if (strcmp(argv[1], listing[i].subcommand->name) == 0) {
             return run_subcommand(listing[i].subcommand, argc - 1, argv + 1);
         }
