@@ -155,6 +155,19 @@ tests:
 
   - interval: 1m
     input_series:
+      - series: 'ttgate_sparkplug_born{instance="gw"}'
+        values: 1x3 0x5
+    alert_rule_test:
+      - {alertname: TtgateSparkplugAway, eval_time: 5m}
+      - alertname: TtgateSparkplugAway
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: gw}
+            exp_annotations:
+              summary: "gw sends no Sparkplug data. Check the broker and the primary host."
+
+  - interval: 1m
+    input_series:
       - series: 'ttgate_mqtt_spool_bytes{instance="gw"}'
         values: 0+15x6
       - series: 'ttgate_mqtt_spool_limit_bytes{instance="gw"}'

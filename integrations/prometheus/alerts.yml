@@ -90,6 +90,14 @@ groups:
           summary: >-
             {{ $labels.instance }} cannot reach its MQTT broker. Its status has the problem.
 
+      - alert: TtgateSparkplugAway
+        expr: ttgate_sparkplug_born == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.instance }} sends no Sparkplug data. Check the broker and the primary host.
+
       - alert: TtgateSpoolFilling
         expr: ttgate_mqtt_spool_bytes / (ttgate_mqtt_spool_limit_bytes > 0) > 0.8
         labels: {severity: warning}

@@ -33,7 +33,8 @@ def samples(gateway):
 def gateway(new_gateway, line1, wire, new_wire, broker, tmp_path):
     """Has every part on, and has lost two datagrams on line1."""
     gateway = new_gateway(buses=[line1(bitrate=500000), line1(name="line2", port=new_wire().url)],
-                          mqtt={"url": broker.url}, state_dir=str(tmp_path / "state")).start()
+                          mqtt={"url": broker.url}, sparkplug={"group": "plant"},
+                          state_dir=str(tmp_path / "state")).start()
     wire.send(0x7100, 0x35, 0x19, "01")
     wire.sequence += 2
     wire.send(0x7100, 0x36, 0x19, "01")
