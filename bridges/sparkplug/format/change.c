@@ -46,7 +46,8 @@ size_t change_decode(const uint8_t *bytes, size_t available, struct change *chan
     bool has_bytes = datatype_has_bytes(bytes[TYPE_AT]);
     size_t value_at = NAME_AT + bytes[NAME_LENGTH_AT] + 1U;
     size_t length = (size_t)ttc_load_unsigned(bytes + VALUE_LENGTH_AT, 2, TTC_LITTLE_ENDIAN);
-    if (available < value_at + length || bytes[value_at - 1] != '\0' ||
+    if (available < value_at + length ||
+        memchr(bytes + NAME_AT, '\0', value_at - NAME_AT) != bytes + value_at - 1 ||
         (has_bytes ? length > TTC_TAG_MAX_SIZE : length != NUMBER_SIZE)) {
         return 0;
     }

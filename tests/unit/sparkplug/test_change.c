@@ -55,8 +55,8 @@ UNIT_TEST(a_change_comes_back_whole_or_not_at_all)
 
 UNIT_TEST(a_damaged_header_is_refused)
 {
-    /* The datatype, the quality, the two lengths, and the name's end. */
-    static const size_t places[] = {8, 9, 10, 11, 14};
+    /* The datatype, the quality, the two lengths, the name's end, and the name. */
+    static const size_t places[] = {8, 9, 10, 11, 14, 13};
 
     for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
         struct buffer buffer = {0};
@@ -64,7 +64,7 @@ UNIT_TEST(a_damaged_header_is_refused)
 
         change_append(&buffer, &(struct change){"v", {.type = DATATYPE_INT8}});
         memset(buffer_extend(&buffer, 100), 1, 100);
-        buffer.bytes[places[i]] = 99;
+        buffer.bytes[places[i]] = places[i] == 13 ? '\0' : 99;
         assert_int_equal(change_decode(buffer.bytes, buffer.size, &read), 0);
         buffer_free(&buffer);
     }
