@@ -34,6 +34,7 @@ static const char *const ops[COMMAND_OP_COUNT] = {
     [COMMAND_READ] = "read",
     [COMMAND_WRITE] = "write",
     [COMMAND_SET_STATE] = "state",
+    [COMMAND_SET_SAFE] = "safe",
     [COMMAND_GET_STATE] = "get_state",
     [COMMAND_SET_STATE_AFTER_RESET] = "state_after_reset",
     [COMMAND_GET_STATE_AFTER_RESET] = "get_state_after_reset",
@@ -172,7 +173,8 @@ static void submit(struct command *command)
     bool writes = command->data && command->op != COMMAND_SET_ANSWER && !rig.guest;
     struct ticket ticket = {.command = command,
                             .may_send = writes && !command->read_only_tag,
-                            .sets_state = command->op == COMMAND_SET_STATE,
+                            .sets_state =
+                                command->op == COMMAND_SET_STATE || command->op == COMMAND_SET_SAFE,
                             .device = command->device,
                             .address = command->address,
                             .length = command->length};
@@ -210,7 +212,8 @@ static void run_fields(const char *name, struct input line)
     cJSON *fields = json_parse((const char *)line.next, line.size, &why);
 
     for (size_t op = 0; cJSON_IsObject(fields) && op < COMMAND_OP_COUNT; op++) {
-        if (ops[op] && strcmp(name, ops[op]) == 0) {
+        REQUIRE(ops[op]); /* a new op needs a name there */
+        if (strcmp(name, ops[op]) == 0) {
             run_command((enum command_op)op, fields);
         }
     }

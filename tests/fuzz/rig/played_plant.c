@@ -145,6 +145,9 @@ static void answer(const struct ttc_frame *frame)
         if (to == device || to == TTC_BROADCAST || to == 0x60) {
             struct ttc_frame reply =
                 (refuses ? refusal_of : reply_to)(&request, device, TTC_ROOT_A002);
+            if (job == TTC_READ && request.header.address == TTC_REGISTER_STATE && device == 0x35) {
+                reply.data[0] = ttc_state_code(TTC_STATE_RUNNING, false);
+            }
             deliver(&reply, FRAME_FROM_WIRE);
         }
     }

@@ -1,8 +1,9 @@
 /* A real plant on a real loop, with simulated time and a played port. Its bus is "line1".
  *
- * Devices 0x35 and 0x36, both in group 0x60, answer all but 0x9000-0x9FFF, which they refuse. Every
- * payload that the plant gives must be JSON, and every log message one line. A program that uses
- * this must wrap clock_unix_us, getrandom and write. */
+ * Devices 0x35 and 0x36, both in group 0x60, answer all but 0x9000-0x9FFF, which they refuse.
+ * 0x35 is running, and 0x36 has no valid state. Every payload that the plant gives must be JSON,
+ * and every log message one line. A program that uses this must wrap clock_unix_us, getrandom and
+ * write. */
 #pragma once
 
 #include "bridges/common/plant.h"
