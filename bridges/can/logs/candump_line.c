@@ -57,8 +57,7 @@ static const char *read_identifier(const char *text, size_t length, struct ttc_f
     if (length == 3 ? id > CAN_SFF_MASK : (id & CAN_RTR_FLAG) != 0) {
         return "the identifier is too large for CAN";
     }
-    bool extended = length == 8 && !(id & CAN_ERR_FLAG);
-    *frame = frame_of_linux_id(extended ? (uint32_t)id | CAN_EFF_FLAG : (uint32_t)id);
+    *frame = frame_of_linux_id(length == 8 ? (uint32_t)id | CAN_EFF_FLAG : (uint32_t)id);
     return NULL;
 }
 

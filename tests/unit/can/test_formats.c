@@ -3,6 +3,7 @@
 
 #include "bridges/can/cannelloni/cannelloni_format.h"
 #include "bridges/can/digits.h"
+#include "bridges/can/linux_id.h"
 #include "bridges/can/slcan/slcan_format.h"
 #include "bridges/can/socketcan/link_control.h"
 #include "tests/unit/unit.h"
@@ -29,6 +30,15 @@ static void assert_same_frame(const struct ttc_frame *actual, const struct ttc_f
     ttc_frame_format(actual, texts[0]);
     ttc_frame_format(wanted, texts[1]);
     assert_string_equal(texts[0], texts[1]);
+}
+
+UNIT_TEST(an_error_frame_is_never_extended)
+{
+    struct ttc_frame frame = frame_of_linux_id(CAN_EFF_FLAG | CAN_ERR_FLAG | 0x44);
+
+    assert_true(frame.error);
+    assert_false(frame.extended);
+    assert_int_equal(frame.id, 0x44);
 }
 
 UNIT_TEST(a_datagram_is_read_whole_or_not_at_all)
@@ -154,6 +164,7 @@ UNIT_TEST(a_rate_that_the_clock_rounds_is_no_mismatch)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_error_frame_is_never_extended),
         cmocka_unit_test(a_datagram_is_read_whole_or_not_at_all),
         cmocka_unit_test(gaps_are_told_from_reordering_and_restarts),
         cmocka_unit_test(an_slcan_line_comes_back_and_a_short_one_is_garbage),
