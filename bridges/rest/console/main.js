@@ -1,5 +1,5 @@
 // Starts the console, and has the gateway stream what the view in sight needs.
-import {connect, follow, setAsleep, watchForSilence} from "./gateway/plant.js";
+import {connect, follow, plant, setAsleep, watchForSilence} from "./gateway/plant.js";
 import {mount, redraw} from "./page/dom.js";
 import {describeQuestion} from "./page/question.js";
 import {describeShell, locate} from "./shell.js";
@@ -21,11 +21,15 @@ function attend() {
   watchForSilence();
   if (!document.hidden) visibleAt = Date.now();
   setAsleep(Date.now() - visibleAt > SLEEP_AFTER_MS && !isCapturing && trends.length === 0);
-  if (bus) follow([...view.topics ? [`${bus.name}/${view.topics}`] : [], ...trends]);
+  if (bus) {
+    const own = view.topics ? [`${bus.name}/${view.topics}`] : [];
+    follow([...own, ...trends.filter((topic) => topic.replace(/[^/]+$/, "+") !== own[0])]);
+  }
   keepCapturing(isCapturing ? bus : undefined);
   recordTrends();
 }
 
+plant.onNews = recordTrends;
 connect();
 mount(/** @type {Element} */ (document.getElementById("console")), () => {
   attend();

@@ -24,6 +24,8 @@ export const plant = {
   restartedAt: 0,
   /** The gateway's reason, if it refused the stream. */
   refusal: "",
+  /** Is called after each batch of news, also in a hidden tab, whose timers are slow. */
+  onNews() {},
 };
 
 let filters = ALWAYS;
@@ -31,6 +33,7 @@ let close = () => {};
 let retry = 0;
 /** The start of the silence that is being timed; 0 while there is no stream. */
 let quietSince = 0;
+let wasLost = false;
 
 /** @param {Phase} phase */
 function disconnect(phase) {
@@ -47,6 +50,7 @@ function lose(error) {
   const isLocked = error instanceof Refusal && error.status === 401;
   disconnect(isLocked ? "locked" : "lost");
   abandonCalls();
+  wasLost = true;
   plant.refusal = error instanceof Refusal ? error.message : "";
   if (isLocked) plant.picture = new Picture([]);
   else retry = setTimeout(connect, RETRY_MS);
@@ -57,9 +61,8 @@ function adopt(picture) {
   const old = plant.picture.gateway;
   const hasRestarted = old !== null && old.boot !== picture.gateway?.boot;
   if (hasRestarted) plant.restartedAt = Date.now();
-  if (hasRestarted || plant.phase !== "live" || old?.reloads !== picture.gateway?.reloads) {
-    plant.epoch++;
-  }
+  if (hasRestarted || wasLost || old?.reloads !== picture.gateway?.reloads) plant.epoch++;
+  wasLost = false;
   picture.isComplete = true;
   Object.assign(plant, {picture, phase: "live", refusal: "", heardAt: Date.now()});
   redraw();
@@ -70,8 +73,11 @@ function listen(picture, admission) {
   const query = picture.filters.map((filter) => `&topic=${encodeURIComponent(filter)}`).join("");
   close = openStream(`stream?interval_ms=${INTERVAL_MS}${query}`, {
     onBytes() {
+      watchForSilence();
+      if (!quietSince) return;
       quietSince = Date.now();
       if (picture.isComplete) plant.heardAt = quietSince;
+      plant.onNews();
     },
     onData({topic, payload}) {
       const isNews = topic === "status" && picture.isComplete;
@@ -104,7 +110,14 @@ export function connect() {
 
 /** Call it every so often. It goes by the clock, so it also notices that the computer slept. */
 export function watchForSilence() {
-  if (quietSince && Math.abs(Date.now() - quietSince) > SILENCE_LIMIT_MS) lose();
+  /** @param {number} time */
+  const isLongAgo = (time) => Math.abs(Date.now() - time) > SILENCE_LIMIT_MS;
+  if (quietSince && isLongAgo(quietSince)) {
+    lose();
+  } else if (plant.phase === "live" && isLongAgo(plant.heardAt)) {
+    plant.phase = "connecting"; // a new picture is slow to arrive, and the old one stands still
+    plant.picture.markStale();
+  }
 }
 
 /** Sets which topics are streamed besides the status and the devices. @param {string[]} more */

@@ -117,6 +117,8 @@ export const phrases = {
   "It shows the differences before it writes.": "写入前会先列出差异。",
   "At {address}…": "正在处理 {address}…",
   "Stop": "中止",
+  "Its state is not known. Put it in the configuration state first.":
+    "设备的状态未知。请先将其切换到配置状态。",
   "The device went into another state than asked.": "设备进入的状态与请求的不同。",
   "{address} reads back as {found}, not {wanted}.": "{address} 回读为 {found}，而不是 {wanted}。",
   "The device has changed since it was compared. Start again.":
@@ -164,6 +166,7 @@ export const phrases = {
   "Device {device}": "设备 {device}",
   "Forget…": "移除…",
   "Product": "产品信息",
+  "not known; a scan asks for it": "未知；扫描时会读取",
   "Last error": "最近错误",
   "Error counters": "错误计数",
   "{rx} receive, {tx} transmit": "接收 {rx}，发送 {tx}",
@@ -176,7 +179,7 @@ export const phrases = {
   "Roster": "设备列表",
   "Scanning…": "正在扫描…",
   "Scan": "扫描",
-  "State of many…": "批量切换状态…",
+  "Change states…": "批量切换状态…",
   "Presence": "在线情况",
   "Role": "角色",
   "Last seen": "最近出现",
@@ -263,6 +266,7 @@ export const phrases = {
   // Overview
   "connected": "已连接",
   "disconnected": "未连接",
+  "It waits for the primary host.": "正在等待主应用（primary host）上线。",
   "Broker": "代理",
   "Published": "已发布",
   "Commands": "远程命令",
@@ -327,7 +331,8 @@ export const phrases = {
   "spare": "备用",
   "reserved": "保留",
   "active": "活跃",
-  "quiet": "空闲",
+  "quiet": "无更新",
+  "{scope} {direction}": "{scope}{direction}",
   "Map": "分布图",
   "Each cell is a layer of 256 bytes, and counts those seen.":
     "每格是一个 256 字节的层，数字为已出现的字节数。",

@@ -58,6 +58,7 @@ export function stateText({state, safe, state_code: stateCode}) {
 /** As many decimals as the scale has, so that a live value keeps its width.
  * @param {Tag} tag @param {number} value */
 function numberText({scale = 1, offset = 0, type}, value) {
+  if (scale === 1 && offset === 0) return String(value);
   if (type.startsWith("f")) return String(Number(value.toPrecision(type === "f32" ? 7 : 15)));
   const decimals = Math.max(...[scale, offset].map((each) => `${each}.`.split(".")[1].length));
   const text = value.toFixed(decimals);

@@ -64,5 +64,6 @@ export const terms = new Map(Object.entries({
   ignored_forbidden_id: "禁用的标识符",
   dropped_queue_full: "队列已满", dropped_spool_full: "缓存已满", dropped_disk_full: "磁盘已满",
   dropped_spool_damaged: "缓存损坏", dropped_refused: "被代理拒绝", dropped_commands: "丢弃的命令",
-  dropped_results: "丢弃的结果",
+  dropped_results: "丢弃的结果", dropped_no_metric: "没有对应的度量", dropped_unreadable: "无法读取",
+  dropped_births: "上线消息过大",
 }));

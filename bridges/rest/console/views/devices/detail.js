@@ -103,7 +103,8 @@ export function describeDetail(bus, entry) {
       !entry.online && button(t("Forget…"), () => askToForget(bus, device),
         {whyNot: whyNotChange()})),
     facts(
-      [t("Product"), code(product ? spaced(product) : NOTHING)],
+      [t("Product"), product ? code(spaced(product))
+        : h("span.muted", null, t("not known; a scan asks for it"))],
       [t("Last error"), describeLastError(entry)],
       rx !== null && [t("Error counters"),
         t("{rx} receive, {tx} transmit", {rx, tx: countText(tx)})]),

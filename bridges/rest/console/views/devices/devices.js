@@ -72,7 +72,7 @@ export function describeDevices(bus, item) {
       h("div.toolbar", null,
         h("h2.grow", null, t("Roster")),
         button(scan.isBusy ? t("Scanning…") : t("Scan"), startScan, {whyNot: whyNotAsk(bus)}),
-        button(t("State of many…"), () => askToChangeStateOfMany(bus),
+        button(t("Change states…"), () => askToChangeStateOfMany(bus),
           {whyNot: whyNotCommand(bus)}),
         reasonLine(whyNotAsk(bus) ?? whyNotCommand(bus))),
       describeScan(bus),

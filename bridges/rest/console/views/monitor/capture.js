@@ -1,9 +1,8 @@
 // The frames of one bus, as far as they fit, and an account of every one that is not here.
 /** @import {Frame} from "../../gateway/payloads.js" */
-import {busPath} from "../../gateway/api.js";
+import {Refusal, busPath} from "../../gateway/api.js";
 import {SILENCE_LIMIT_MS, openStream} from "../../gateway/stream.js";
 import {redrawSoon} from "../../page/dom.js";
-import {failureText} from "../../page/failure.js";
 
 export const MAX_ENTRIES = 50000;
 export const MAX_IDENTIFIERS = 4096;
@@ -35,6 +34,10 @@ export class Capture {
     /** @type {(() => void) | null} */
     this.close = null;
     this.heardAt = 0;
+    this.retryAt = 0;
+    /** No interval is measured across the last gap. */
+    this.gapAtUs = 0;
+    this.lastUs = 0;
   }
 
   clear() {
@@ -51,6 +54,8 @@ export class Capture {
       this.entries = this.entries.slice(DISCARD_AT_ONCE);
     }
     this.entries.push(entry);
+    if ("skipped" in entry) this.gapAtUs = this.lastUs;
+    else this.lastUs = entry.ts_us;
     redrawSoon();
   }
 
@@ -61,8 +66,9 @@ export class Capture {
     this.counts.received++;
     this.append(frame);
     if (before || this.identifiers.size < MAX_IDENTIFIERS) {
+      const follows = before && before.last.ts_us > this.gapAtUs;
       this.identifiers.set(id, {id, last: frame, count: (before?.count ?? 0) + 1,
-        intervalUs: before ? frame.ts_us - before.last.ts_us : null});
+        intervalUs: follows ? frame.ts_us - before.last.ts_us : null});
     } else {
       this.counts.unlisted++;
     }
@@ -70,9 +76,8 @@ export class Capture {
 
   /** Opens the stream if it is not open, or has gone silent. Call it every so often. */
   run() {
-    const quietMs = Date.now() - this.heardAt;
-    if (this.close && quietMs > SILENCE_LIMIT_MS) this.stop();
-    if (this.close || (this.problem && quietMs < RETRY_MS)) return;
+    if (this.close && Date.now() - this.heardAt > SILENCE_LIMIT_MS) this.stop();
+    if (this.close || performance.now() < this.retryAt) return;
     this.heardAt = Date.now();
     this.close = openStream(busPath(this.bus, "frames"), {
       onBytes: () => Object.assign(this, {heardAt: Date.now(), isRunning: true, problem: ""}),
@@ -83,7 +88,8 @@ export class Capture {
       },
       onEnd: (error) => {
         this.stop();
-        this.problem = failureText(error ?? "the stream ended");
+        this.problem = error instanceof Refusal ? error.message : "";
+        this.retryAt = performance.now() + RETRY_MS;
       },
     });
   }

@@ -2,6 +2,7 @@
 /** @import {Frame} from "../../gateway/payloads.js" */
 /** @import {Bus} from "../../gateway/picture.js" */
 /** @import {Entry, Identifier} from "./capture.js" */
+import {tagsOf} from "../../gateway/catalog.js";
 import {plant} from "../../gateway/plant.js";
 import {badge, button, code, note} from "../../page/controls.js";
 import {h} from "../../page/dom.js";
@@ -12,6 +13,7 @@ import {t, term} from "../../text/language.js";
 import {spaced} from "../../text/notation.js";
 import {Capture, MAX_ENTRIES, MAX_IDENTIFIERS, candumpLog, identifierOf} from "./capture.js";
 import {FrameFilter, isError} from "./frame_filter.js";
+import {tagNamesIn} from "./tag_names.js";
 
 const frameTable = new LongTable("frame-list");
 const identifierTable = new LongTable("identifier-list");
@@ -42,18 +44,20 @@ function resume() {
   paused = null;
 }
 
-/** @param {Frame} frame */
-function decodedCells(frame) {
+/** @param {Frame} frame @param {Bus} bus */
+function decodedCells(frame, bus) {
   const data = frame.data === undefined ? frame.frame.replace(/^.*?(##.|#)/, "") : frame.data;
-  const remark = frame.error ? `${frame.error} ${term(frame.meaning)}` : frame.time;
+  const remark = frame.error ? `${frame.error} ${term(frame.meaning)}`
+    : frame.time ?? tagNamesIn(frame, tagsOf(bus) ?? []).join(", ");
   const bytes = /^R/.test(data) ? data : spaced(data);
   return [
     code(identifierOf(frame)),
     code(frame.device),
     code(frame.address),
     [frame.function && [code(frame.function), " "], term(frame.name ?? frame.kind),
-      frame.urgent && [" ", badge("warn", t("urgent"))]],
-    h("span", {title: bytes}, code(bytes), " ", h("span.remark", null, remark)),
+      frame.urgent && [" ", badge("info", t("urgent"))]],
+    h("span", {title: `${bytes} ${remark}`}, h("code.data", null, bytes), " ",
+      h("span.remark", null, remark)),
   ];
 }
 
@@ -62,36 +66,38 @@ function classOf(frame) {
   return isError(frame) ? "error" : frame.origin === "gateway" ? "own" : "";
 }
 
-/** @param {Entry} entry */
-function describeEntry(entry) {
+/** @param {Entry} entry @param {Bus} bus */
+function describeEntry(entry, bus) {
   if ("skipped" in entry) {
     return {class: "gap", cells: [entry.skipped === null
       ? t("The capture was interrupted here.")
       : t("Frames skipped here, since the browser fell behind: {count}", {count: entry.skipped})]};
   }
   return {class: classOf(entry), cells: [code(preciseTimeText(entry.ts_us)),
-    entry.origin === "gateway" ? t("sent") : "", ...decodedCells(entry)]};
+    entry.origin === "gateway" ? t("sent") : "", ...decodedCells(entry, bus)]};
 }
 
-/** @param {Identifier} identifier */
-function describeIdentifier({last, count, intervalUs}) {
+/** @param {Identifier} identifier @param {Bus} bus */
+function describeIdentifier({last, count, intervalUs}, bus) {
   return {class: classOf(last), cells: [code(preciseTimeText(last.ts_us)), countText(count),
-    intervalUs === null ? NOTHING : `${(intervalUs / 1000).toFixed(1)} ms`, ...decodedCells(last)]};
+    intervalUs === null ? NOTHING : `${(intervalUs / 1000).toFixed(1)} ms`,
+    ...decodedCells(last, bus)]};
 }
 
-/** @param {Entry[]} entries */
-function describeTable(entries) {
+/** @param {Entry[]} entries @param {Bus} bus */
+function describeTable(entries, bus) {
   const decoded = [t("Identifier"), t("Device"), t("Address"), t("Function"), t("Data")];
   const empty = capture.counts.received > 0 ? t("Nothing matches.") : t("Waiting for frames…");
   if (!byIdentifier) {
     return frameTable.describe({label: t("Frames"), headings: [t("Time"), "", ...decoded],
-      items: entries, describe: describeEntry, empty, followsEnd: !paused, onScrollBack: pause});
+      items: entries, describe: (entry) => describeEntry(entry, bus), empty,
+      followsEnd: !paused, onScrollBack: pause});
   }
   const identifiers = (paused?.identifiers ?? [...capture.identifiers.values()])
     .filter(({last}) => filter.accepts(last)).sort((a, b) => (a.id < b.id ? -1 : 1));
   return identifierTable.describe({label: t("By identifier"),
     headings: [t("Last seen"), t("Count"), t("Interval"), ...decoded],
-    items: identifiers, describe: describeIdentifier, empty});
+    items: identifiers, describe: (each) => describeIdentifier(each, bus), empty});
 }
 
 function describeAccount() {
@@ -133,6 +139,6 @@ export function describeMonitor(bus) {
     plant.phase === "live" && capture.problem !== "" &&
       note("bad", t("The frames cannot be streamed: {reason}", {reason: capture.problem})),
     bus.status.link === "down" && note("bad", t("The link is down.")),
-    describeTable(entries),
+    describeTable(entries, bus),
     describeAccount());
 }

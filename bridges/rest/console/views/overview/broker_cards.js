@@ -18,9 +18,13 @@ function describeBroker(title, bridge) {
   return card(title,
     bridge.connected ? liveBadge("good", t("connected")) : liveBadge("bad", t("disconnected")),
     Boolean(bridge.problem) && note("bad", bridge.problem),
+    Boolean(bridge.waiting_for_host) && note("warn", t("It waits for the primary host.")),
     facts(
       [t("Broker"), [code(bridge.url), " ", h("span.muted", null, bridge.protocol)]],
       [t("Published"), countText(bridge.messages_published)],
+      "devices_born" in bridge && [t("Devices"), countText(bridge.devices_born)],
+      "born" in bridge && "events_queued" in bridge &&
+        [t("Events waiting"), countText(bridge.events_queued)],
       "commands_enabled" in bridge && [t("Commands"), bridge.commands_enabled ? t("on") : t("off")],
       [t("Losses"), describeCounters(bridge, LOSSES)]));
 }

@@ -79,9 +79,10 @@ function describeRoster(bus) {
   return devices.length === 0 ? t("none heard") : h("div.chips", null, devices.map((device) => {
     const {tone, text} = presenceOf(device);
     const title = `${device.device}: ${text} · ${stateText(device)}`;
-    return h(`a.badge.${tone}`,
+    const isUnusual = device.online && device.state && (device.state !== "running" || device.safe);
+    return h(`a.badge.${isUnusual && tone === "good" ? "warn" : tone}`,
       {href: linkTo("devices", bus.name, device.device), title, "aria-label": title},
-      code(device.device));
+      code(device.device), isUnusual && ` ${stateText(device)}`);
   }));
 }
 

@@ -72,10 +72,11 @@ function describeByte(layer, address, tags, {cursor, tag}) {
 function describeTag(bus, layer, tag) {
   const isKnown = layer && Object.hasOwn(layer.payload.values, tag.name);
   const quality = !isKnown ? "unknown" : layer.payload.stale?.includes(tag.name) ? "stale" : "good";
+  const value = valueText(tag, isKnown ? layer.payload.values[tag.name] : null);
   return {class: quality, cells: [
     code(locationText(tag)),
     h("a", {href: linkTo("tags", bus.name, tag.name), title: tag.description}, tag.name),
-    h("span.value", null, valueText(tag, isKnown ? layer.payload.values[tag.name] : null)),
+    h("span.value", {title: value}, value),
     qualityBadge(quality),
   ]};
 }

@@ -16,7 +16,8 @@ export function layerUses() {
 export function segmentMeaning(segment) {
   if (segment === 0) return term("common");
   const direction = ["in", "out", "in/out"][(segment - 1) % 3];
-  return `${term(segment <= 3 ? "system" : "industry")} ${term(direction)}`;
+  return t("{scope} {direction}",
+    {scope: term(segment <= 3 ? "system" : "industry"), direction: term(direction)});
 }
 
 /** @param {number} segment @param {number} layer 1 to 16 */

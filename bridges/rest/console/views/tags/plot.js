@@ -27,6 +27,7 @@ function optionsFor(tag, spanMs) {
   return {
     animation: false,
     parsing: false,
+    locale: "en", // a decimal point, as everywhere else in the console
     maintainAspectRatio: false,
     interaction: {mode: "nearest", axis: "x", intersect: false},
     elements: {
@@ -51,7 +52,7 @@ function optionsFor(tag, spanMs) {
         ...isBool && {min: -0.1, max: 1.1, afterBuildTicks(axis) {
           axis.ticks = [{value: 0}, {value: 1}];
         }},
-        ticks: {...ticks, maxTicksLimit: 5,
+        ticks: {...ticks, maxTicksLimit: 5, format: {useGrouping: false},
           ...isBool && {callback: (value) => valueText(tag, value === 1)}},
       },
     },
@@ -101,7 +102,7 @@ export function describePlot(tag, points, spanMs) {
     plot.drawnAt = performance.now();
     plot.chart.data.datasets[0].data = pointsInSight(points, spanMs);
     plot.chart.options = optionsFor(tag, spanMs) ?? {};
-    plot.chart.update("none");
+    plot.chart.update();
   };
   return h("div.plot", null,
     h("canvas", {role: "img", "aria-label": t("Trend of {name}", {name: tag.name}), drawn}));

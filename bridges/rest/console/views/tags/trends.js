@@ -3,11 +3,12 @@
 /** @import {Tag} from "../../gateway/payloads.js" */
 /** @import {Bus} from "../../gateway/picture.js" */
 /** @import {Point} from "./plot.js" */
+import {tagsOf} from "../../gateway/catalog.js";
 import {plant} from "../../gateway/plant.js";
 import {button, qualityBadge, select} from "../../page/controls.js";
 import {h} from "../../page/dom.js";
 import {linkTo} from "../../page/route.js";
-import {valueText} from "../../text/format.js";
+import {locationText, valueText} from "../../text/format.js";
 import {t} from "../../text/language.js";
 import {describePlot} from "./plot.js";
 
@@ -72,6 +73,15 @@ function isOf(trend, bus, tag) {
   return trend?.bus === bus.name && trend.tag.name === tag?.name;
 }
 
+/** A reload may define the tag anew; what was recorded in another unit or place then goes.
+ * @param {Trend} trend @param {Tag} tag */
+function redefine(trend, tag) {
+  if (trend.tag.unit !== tag.unit || locationText(trend.tag) !== locationText(tag)) {
+    trend.points = [];
+  }
+  trend.tag = tag;
+}
+
 /** @param {Bus} bus @param {Tag} tag */
 export function describeTrend(bus, tag) {
   if (tag.type.includes("[")) return null;
@@ -80,8 +90,7 @@ export function describeTrend(bus, tag) {
   const isPinned = pinned.includes(trend);
   const spans = SPANS_MINUTES.map((count) => [String(count), t("{count} min", {count})]);
 
-  if (trend.tag.unit !== tag.unit) trend.points = []; // the tag file has changed
-  trend.tag = tag;
+  redefine(trend, tag);
   chosen = trend;
   return [
     plotOf(trend),
@@ -99,7 +108,10 @@ export function describeTrend(bus, tag) {
 export function describePinnedTrends(bus, tag) {
   return pinned.filter((trend) => !isOf(trend, bus, tag)).map((trend) => {
     const {name} = trend.tag;
-    const {value = null, quality = "unknown"} = readingOf(trend) ?? {};
+    const home = plant.picture.buses.find((each) => each.name === trend.bus);
+    const defined = home && tagsOf(home)?.find((each) => each.name === name);
+    const {value = null, quality = "unknown"} = (defined && readingOf(trend)) ?? {};
+    if (defined) redefine(trend, defined);
     return h("section.card.stack.pinned", {key: trend, "aria-label": name, class: quality},
       h("header", null,
         h("h3", null, h("a", {href: linkTo("tags", trend.bus, name)},

@@ -71,7 +71,7 @@ function askToWrite(bus, tag, text) {
 /** @param {Bus} bus @param {Tag} tag */
 export function describeWriting(bus, tag) {
   const forbidden = whyNotWriteTag(bus, tag);
-  if (tag.access !== "rw") return reasonLine(forbidden);
+  if (tag.access !== "rw") return h("p.muted", null, forbidden);
 
   if (draft.tag !== tag) draft = {tag, text: ""};
   const typed = () => (tag.type.startsWith("string") ? draft.text : draft.text.trim());

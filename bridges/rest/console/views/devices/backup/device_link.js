@@ -6,7 +6,7 @@ import {plant} from "../../../gateway/plant.js";
 import {t} from "../../../text/language.js";
 import {addressText} from "../../../text/notation.js";
 
-const PIECE_SIZE = 8;
+export const PIECE_SIZE = 8;
 
 /** The work was ended before its next request, which was therefore never sent. */
 export class Halt extends Error {}

@@ -4,9 +4,10 @@
 /** @import {Backup} from "./file.js" */
 import {Refusal} from "../../../gateway/api.js";
 import {STATE_AFTER_RESET} from "../../../gateway/known_registers.js";
+import {failureText} from "../../../page/failure.js";
 import {t} from "../../../text/language.js";
 import {addressText, spaced, splitBytes} from "../../../text/notation.js";
-import {Halt, piecesOf} from "./device_link.js";
+import {Halt, isNoSuchRegister, piecesOf} from "./device_link.js";
 
 /**
  * @typedef {{address: number, data: string}} Piece
@@ -61,7 +62,12 @@ async function findWrites(link, pieces, onProgress) {
  * @returns {Promise<Comparison>} */
 export async function compare(link, backup, onProgress) {
   const product = await link.readProduct();
-  return {product, writes: await findWrites(link, piecesIn(backup), onProgress)};
+  try {
+    return {product, writes: await findWrites(link, piecesIn(backup), onProgress)};
+  } catch (error) {
+    if (product === backup.product || !isNoSuchRegister(error)) throw error;
+    throw new Halt(`${t("The backup is of another product.")} ${failureText(error)}`);
+  }
 }
 
 /** Whether a write that ended in this error certainly changed nothing. @param {unknown} error */
@@ -123,6 +129,9 @@ export async function restore(link, backup, agreed, {resumes, onProgress}) {
       throw new Halt(t("The device has changed since it was compared. Start again."));
     }
     const found = await link.readState();
+    if (!found.state || found.state === "reset") {
+      throw new Halt(t("Its state is not known. Put it in the configuration state first."));
+    }
     if (found.state === "configuration") report.state = found;
     else await enter(link, report, "configuration");
 
@@ -136,7 +145,7 @@ export async function restore(link, backup, agreed, {resumes, onProgress}) {
       }
       await verify(link, piecesIn(backup).filter(isDue), onProgress);
     }
-    if (resumes && found.state) {
+    if (resumes) {
       await enter(link, report, found.state === "configuration" ? "running" : found.state);
     }
   } catch (error) {

@@ -4,6 +4,7 @@
 /** @import {Backup} from "./file.js" */
 /** @import {Comparison, Report, Result, Write} from "./restore.js" */
 import {whyNotWrite} from "../../../gateway/permissions.js";
+import {plant} from "../../../gateway/plant.js";
 import {badge, button, checkbox, code, facts, note, table} from "../../../page/controls.js";
 import {h} from "../../../page/dom.js";
 import {failureText} from "../../../page/failure.js";
@@ -55,6 +56,7 @@ export function askToRestore(bus, device, backup, comparison) {
   const isSameProduct = comparison.product === backup.product;
   const forbidden = writes.map(({address, data}) => whyNotWrite(bus, address, data.length / 2))
     .find(Boolean);
+  const entry = () => plant.picture.partOf(bus.name).devices.get(device);
   let acceptsProduct = isSameProduct;
   let resumes = false;
 
@@ -63,7 +65,8 @@ export function askToRestore(bus, device, backup, comparison) {
     action: t("Restore"),
     body: () => [
       facts([t("Backup"), [backup.bus, backup.device, backup.created].filter(Boolean).join(" · ")],
-        backup.note !== undefined && [t("Note"), backup.note]),
+        backup.note !== undefined && [t("Note"), backup.note],
+        [t("State"), stateText(entry() ?? {})]),
       describeOtherProduct(backup, comparison),
       table([t("Address"), t("Now"), t("Backup")], writes.map(cellsOf)),
       note("warn", t("The device is put in the configuration state."), " ",
@@ -78,7 +81,7 @@ export function askToRestore(bus, device, backup, comparison) {
         }),
     ],
     whyNot() {
-      if (bus.devices.get(device)?.duplicate) {
+      if (entry()?.duplicate) {
         return t("More than one device answers at {devices}.", {devices: device});
       }
       return forbidden ?? (acceptsProduct ? null : t("The backup is of another product."));
