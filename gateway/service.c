@@ -1,5 +1,6 @@
 #include "gateway/service.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 
@@ -119,8 +120,19 @@ static int serve(struct service *service, const struct config_source *source,
     return started ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
+/* Left alone, glibc raises this threshold to the largest block yet freed. Each pool thread then
+ * keeps for good the megabytes that it once took to read a scenario or a tag file. */
+static void give_large_blocks_back(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 512 * 1024);
+#endif
+}
+
 int service_run(const struct config_source *source)
 {
+    give_large_blocks_back();
+
     struct service service = {0};
     struct findings findings = {0};
     struct config *config = config_load(source, &findings);
