@@ -2,6 +2,7 @@
 import re
 import signal
 import subprocess
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -48,14 +49,26 @@ def test_the_installed_program_runs_the_demo_and_takes_its_example(tmp_path, cle
     assert any("is running as demo" in line for line in demo.stderr)
 
 
-def test_the_manual_page_is_sound_and_has_every_command_and_option_of_run(commands):
+def options_in(text):
+    return set(re.findall(r"--[a-z][a-z-]*", text))
+
+
+def test_the_manual_page_is_sound_and_agrees_with_each_command_s_help(commands):
     result = subprocess.run(["man", "--warnings", "-l", MANUAL], capture_output=True, text=True,
                             env={"PATH": "/usr/bin", "MANWIDTH": "200"})
     assert (result.returncode, result.stderr) == (0, "")
-    entries = set(re.findall(r"^ {7}([a-z]+)\b", result.stdout, re.M))
-    assert "run" in commands and commands - entries == set()
-    options = re.findall(r"--[a-z-]+", ttgate("run", "--help").stdout)
-    assert [option for option in options if option not in result.stdout] == []
+    documented = defaultdict(set)
+    for title, text in re.findall(r"^ {3}(\w+).*\n((?: {7}.*\n|\n)*)", result.stdout, re.M):
+        documented[title] |= options_in(text)
+    of_clients = documented.pop("Options")
+    assert "run" in commands and set(documented) == commands
+
+    documented["check"] |= documented["run"]
+    for command in commands:
+        usage = ttgate(command, "--help").stdout
+        shared = of_clients if "--progress" in usage else set()
+        assert documented[command] | shared == options_in(usage), command
+        assert all(name in result.stdout for name in re.findall(r"TTGATE_\w+", usage)), command
 
 
 def complete(*words):
@@ -67,7 +80,13 @@ def complete(*words):
 
 def test_the_shell_completes_commands_options_and_their_words(commands):
     assert complete("") == commands | {"--help", "--version"}
+    for command in commands:
+        assert complete(command, "-") == options_in(ttgate(command, "--help").stdout) | {"--help"}
     assert complete("run", "--a") == {"--access", "--allow-anonymous"}
+    assert complete("state", "0x35", "s") == {"stopped", "silent"}
+    assert complete("groups", "0x35", "") == {"set", "add", "remove", "clear"}
+    assert complete("read", "t") == {"tag", "tags"}
+    assert complete("decode", "--byte-order", "b") == {"big", "big_swapped"}
     assert complete("run", "--access", "") == {"listen", "read", "write"}
     assert complete("tags", "s") == {"suggest"}
     assert complete("run", "-c", "") == set()  # left to the shell, which offers files
