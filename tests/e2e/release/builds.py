@@ -2,6 +2,7 @@
 import contextlib
 import functools
 import os
+import re
 import shutil
 import subprocess
 import uuid
@@ -24,11 +25,6 @@ def podman(*arguments):
     return output_of("podman", *arguments).strip()
 
 
-def clone(folder):
-    output_of("git", "clone", "--quiet", ROOT.as_uri(), folder)
-    return folder
-
-
 def fresh_folder(name):
     shutil.rmtree(OUTPUT / name, ignore_errors=True)
     (OUTPUT / name).mkdir(parents=True)
@@ -37,7 +33,14 @@ def fresh_folder(name):
 
 @functools.cache
 def source():
-    return clone(fresh_folder("source"))
+    output_of("git", "clone", "--quiet", ROOT.as_uri(), fresh_folder("source"))
+    return OUTPUT / "source"
+
+
+def clone(folder):
+    """Of `source`, so that a commit during the run changes nothing."""
+    output_of("git", "clone", "--quiet", source().as_uri(), folder)
+    return folder
 
 
 @functools.cache
@@ -49,7 +52,7 @@ def builder(target, architecture=""):
 
 
 def build_in(image, name, script):
-    """Runs the script in a clone, with no network. Returns the clone's parent and the output."""
+    """Runs the script in a clone, with no network. Returns the clone's parent, which has the log."""
     folder = fresh_folder(name)
     clone(folder / "source")
     COMPILER_CACHE.mkdir(parents=True, exist_ok=True)
@@ -57,17 +60,18 @@ def build_in(image, name, script):
                     "-v", f"{COMPILER_CACHE}:/ccache", "-e", "CCACHE_DIR=/ccache",
                     "-e", "CMAKE_C_COMPILER_LAUNCHER=ccache", "-w", "/build/source", image,
                     "sh", "-ec", script)
+    (folder / "build.log").write_text(output)
     assert "100% tests passed" in output
-    assert "warning:" not in output.replace("dpkg-architecture: warning:", "")
-    return folder, output
+    assert re.findall(r"^(?!dpkg-architecture:).*warning:.*", output, re.M) == []
+    return folder
 
 
 @functools.cache
 def package(architecture):
     """The package ttgate. Its build runs the unit tests, under qemu-user where it is foreign."""
     profile = "" if architecture == "amd64" else "-Pcross"
-    folder, _ = build_in(builder("packager", architecture), architecture,
-                         f"dpkg-buildpackage -b --no-sign -a {architecture} {profile} 2>&1")
+    folder = build_in(builder("packager", architecture), architecture,
+                      f"dpkg-buildpackage -b --no-sign -a {architecture} {profile} 2>&1")
     return next(folder.glob("ttgate_*.deb"))
 
 
