@@ -46,6 +46,22 @@ static void on_quiet(void *context, uint8_t device)
     ttc_host_spread_news(host, device, news);
 }
 
+static void on_unreadable(void *context, uint32_t position)
+{
+    struct ttc_host *host = context;
+    const struct ttc_tag *tag = &host->tags.index.tags[position];
+
+    if (tag->address >= TTC_DEVICE_SPACE_START) {
+        ttc_tag_table_expire_one(&host->tags, position, &host->listener);
+        return;
+    }
+    /* Nobody answers for what we produce ourselves. */
+    if (!ttc_mirror_is_own(&host->mirror, tag->address, tag->type.size) &&
+        ttc_mirror_expire(&host->mirror, tag->address, tag->type.size, TTC_PRODUCER_ANY)) {
+        ttc_host_show_system(host, tag->address, tag->type.size, 0);
+    }
+}
+
 struct ttc_host *ttc_host_create(const struct ttc_host_settings *settings,
                                  const struct ttc_listener *listener)
 {
@@ -68,6 +84,8 @@ struct ttc_host *ttc_host_create(const struct ttc_host_settings *settings,
     host->poller.roster = &host->roster;
     host->poller.tags = &host->tags;
     host->poller.listener = &host->listener;
+    host->poller.on_unreadable = on_unreadable;
+    host->poller.context = host;
     return host;
 }
 

@@ -36,5 +36,9 @@ static inline void ttc_host_show(struct ttc_host *host, enum ttc_change change, 
     host->listener.on_change(host->listener.context, change, index);
 }
 
+/* Shows the tags and layers of a range that has changed in the mirror. `changed` has a bit for
+ * each byte with a new value. */
+void ttc_host_show_system(struct ttc_host *host, uint16_t address, size_t length, uint64_t changed);
+
 /* Acts on what the roster has found out about a device. */
 void ttc_host_spread_news(struct ttc_host *host, uint8_t device, struct ttc_roster_news news);

@@ -53,6 +53,18 @@ static void widen_span(void *context, uint32_t position)
     span->last = last > span->last ? last : span->last;
 }
 
+void ttc_host_show_system(struct ttc_host *host, uint16_t address, size_t length, uint64_t changed)
+{
+    struct layer_span span = {host, address / TTC_LAYER_SIZE,
+                              (uint32_t)(address + length - 1) / TTC_LAYER_SIZE};
+
+    ttc_tag_table_follow_mirror(&host->tags, address, length, changed, &host->listener);
+    ttc_tag_index_visit(&host->tags.index, 0, address, length, widen_span, &span);
+    for (uint32_t layer = span.first; layer <= span.last; layer++) {
+        ttc_host_show(host, TTC_CHANGE_LAYER, layer);
+    }
+}
+
 /* Each of these two returns true if a byte has a new value. */
 static bool update_mirror(struct ttc_host *host, const struct ttc_message *message, bool own,
                           int64_t unix_ms)
@@ -67,14 +79,7 @@ static bool update_mirror(struct ttc_host *host, const struct ttc_message *messa
         ttc_mirror_write(&host->mirror, header.address, message->data, message->length,
                          own ? TTC_PRODUCER_SELF : header.device, unix_ms);
     if (change.value || change.quality) {
-        struct layer_span span = {host, header.address / TTC_LAYER_SIZE,
-                                  (header.address + message->length - 1U) / TTC_LAYER_SIZE};
-        ttc_tag_table_follow_mirror(&host->tags, message, change.value, &host->listener);
-        ttc_tag_index_visit(&host->tags.index, 0, header.address, message->length, widen_span,
-                            &span);
-        for (uint32_t layer = span.first; layer <= span.last; layer++) {
-            ttc_host_show(host, TTC_CHANGE_LAYER, layer);
-        }
+        ttc_host_show_system(host, header.address, message->length, change.value);
     }
     return change.value != 0;
 }
@@ -92,7 +97,7 @@ static bool update_device_tags(struct ttc_host *host, const struct ttc_message *
         bool single = is_single_device(host, header.device);
         unsigned last = single ? header.device : TTC_DEVICE_COUNT - 1U;
         for (unsigned device = single ? header.device : 1U; device <= last; device++) {
-            ttc_poller_reread(&host->poller, (uint8_t)device, header.address, message->length);
+            ttc_poller_reread(&host->poller, (uint8_t)device, message);
         }
     }
     return ttc_function_is_from_device(header.function) &&

@@ -109,10 +109,11 @@ bool ttc_poll_plan_init(struct ttc_poll_plan *plan, const struct ttc_tag *tags, 
     *plan = (struct ttc_poll_plan){
         .order = ttc_tags_sort(tags, count, compare_places),
         .block_of = calloc(count + 1, sizeof *plan->block_of),
+        .overwritten = calloc(count + 1, sizeof *plan->overwritten),
         .blocks = calloc(count + 1, sizeof *plan->blocks),
         .heap = calloc(count + 1, sizeof *plan->heap),
     };
-    if (!plan->order || !plan->block_of || !plan->blocks || !plan->heap) {
+    if (!plan->order || !plan->block_of || !plan->overwritten || !plan->blocks || !plan->heap) {
         return false;
     }
     for (uint32_t first = 0; first < count;) {
@@ -125,6 +126,7 @@ void ttc_poll_plan_free(struct ttc_poll_plan *plan)
 {
     free(plan->order);
     free(plan->block_of);
+    free(plan->overwritten);
     free(plan->blocks);
     free(plan->heap);
     *plan = (struct ttc_poll_plan){0};

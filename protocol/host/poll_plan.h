@@ -26,6 +26,7 @@ struct ttc_poll_block {
 struct ttc_poll_plan {
     uint32_t *order;               /* the tags' positions, by device, period and address */
     uint32_t *block_of;            /* for each tag */
+    bool *overwritten;             /* for each tag; the poller's */
     struct ttc_poll_block *blocks; /* with room for one a tag */
     uint32_t block_count;
     uint32_t *heap; /* the polled blocks, the soonest first */

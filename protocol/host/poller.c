@@ -9,31 +9,52 @@ static void enqueue(struct ttc_poller *poller, uint32_t index, bool forced)
 {
     struct ttc_poll_block *block = &poller->plan.blocks[index];
     struct ttc_poll_lane *lane = &poller->lanes[block->device];
+    struct ttc_poll_queue *queue = block->period_ms > 0 ? &lane->polled : &lane->unpolled;
 
     block->forced |= forced;
     if (block->waiting) {
         return;
     }
     block->waiting = true;
-    if (lane->waiting_count++ == 0) {
-        lane->first_waiting = index;
+    if (queue->count++ == 0) {
+        queue->first = index;
     } else {
-        poller->plan.blocks[lane->last_waiting].next_waiting = index;
+        poller->plan.blocks[queue->last].next_waiting = index;
     }
-    lane->last_waiting = index;
+    queue->last = index;
     poller->has_work = true;
 }
 
-/* Returns the lane's first block, and whether it must be read even if it is good. */
+static bool has_waiting(const struct ttc_poll_lane *lane)
+{
+    return lane->polled.count > 0 || lane->unpolled.count > 0;
+}
+
+/* Rounds of all the polls that wait, then one other block. Each read that nobody answers takes a
+ * timeout, and a long row of those must not stop the polls. */
+static struct ttc_poll_queue *next_queue(struct ttc_poll_lane *lane)
+{
+    if (lane->polls_ahead > lane->polled.count) {
+        lane->polls_ahead = lane->polled.count;
+    }
+    if (lane->polls_ahead > 0 || lane->unpolled.count == 0) {
+        lane->polls_ahead -= lane->polls_ahead > 0;
+        return &lane->polled;
+    }
+    return &lane->unpolled;
+}
+
+/* Returns the lane's next block, and whether it must be read even if it is good. */
 static uint32_t dequeue(struct ttc_poller *poller, struct ttc_poll_lane *lane, bool *forced)
 {
-    uint32_t index = lane->first_waiting;
+    struct ttc_poll_queue *queue = next_queue(lane);
+    uint32_t index = queue->first;
     struct ttc_poll_block *block = &poller->plan.blocks[index];
 
     *forced = block->forced;
     block->waiting = block->forced = false;
-    lane->first_waiting = block->next_waiting;
-    lane->waiting_count--;
+    queue->first = block->next_waiting;
+    queue->count--;
     return index;
 }
 
@@ -42,8 +63,9 @@ void ttc_poller_adopt(struct ttc_poller *poller, const struct ttc_poll_plan *pla
     ttc_poll_plan_free(&poller->plan);
     poller->plan = *plan;
     for (size_t device = 0; device < TTC_DEVICE_COUNT; device++) {
-        poller->lanes[device].block = TTC_NO_BLOCK;
-        poller->lanes[device].waiting_count = 0;
+        struct ttc_poll_lane *lane = &poller->lanes[device];
+        lane->block = TTC_NO_BLOCK;
+        lane->polled.count = lane->unpolled.count = lane->polls_ahead = 0;
     }
     ttc_poller_refresh(poller, TTC_BROADCAST);
 }
@@ -61,15 +83,31 @@ void ttc_poller_refresh(struct ttc_poller *poller, uint8_t device)
     poller->has_work = true;
 }
 
+struct overwrite {
+    struct ttc_poller *poller;
+    const struct ttc_message *write;
+};
+
 static void reread_tag(void *context, uint32_t position)
 {
-    struct ttc_poller *poller = context;
+    const struct overwrite *overwrite = context;
+    struct ttc_poller *poller = overwrite->poller;
+
     enqueue(poller, poller->plan.block_of[position], true);
+    if (!ttc_tag_table_differs(poller->tags, position, overwrite->write)) {
+        return;
+    }
+    if (poller->requests->settings->access == TTC_ACCESS_LISTEN) {
+        poller->on_unreadable(poller->context, position);
+    } else {
+        poller->plan.overwritten[position] = true;
+    }
 }
 
-void ttc_poller_reread(struct ttc_poller *poller, uint8_t device, uint16_t address, size_t length)
+void ttc_poller_reread(struct ttc_poller *poller, uint8_t device, const struct ttc_message *write)
 {
-    ttc_tag_index_visit(&poller->tags->index, device, address, length, reread_tag, poller);
+    ttc_tag_index_visit(&poller->tags->index, device, write->header.address, write->length,
+                        reread_tag, &(struct overwrite){poller, write});
 }
 
 void ttc_poller_reread_all(struct ttc_poller *poller)
@@ -123,6 +161,27 @@ static bool can_be_split(const struct ttc_poller *poller, const struct ttc_poll_
     return false;
 }
 
+/* A tag that is neither polled nor overwritten is as good as its last upload. */
+static void give_up(struct ttc_poller *poller, const struct ttc_poll_block *block)
+{
+    for (uint32_t i = block->first; i < block->first + block->count; i++) {
+        uint32_t position = poller->plan.order[i];
+        if (block->period_ms > 0 || poller->plan.overwritten[position]) {
+            poller->plan.overwritten[position] = false;
+            poller->on_unreadable(poller->context, position);
+        }
+    }
+}
+
+static void on_read_answered(struct ttc_poller *poller, struct ttc_poll_block *block)
+{
+    block->failures = 0;
+    /* If it waits again, a write may have come after this answer was taken. */
+    for (uint32_t i = block->first; !block->waiting && i < block->first + block->count; i++) {
+        poller->plan.overwritten[poller->plan.order[i]] = false;
+    }
+}
+
 static void on_read_failed(struct ttc_poller *poller, struct ttc_poll_lane *lane)
 {
     struct ttc_poll_block *block = &poller->plan.blocks[lane->block];
@@ -140,14 +199,19 @@ static void on_read_failed(struct ttc_poller *poller, struct ttc_poll_lane *lane
                                         block->device);
         }
         block->failures = MAX_ATTEMPTS;
-    } else if (online && block->failures < MAX_ATTEMPTS - 1) {
-        block->failures++;
-        enqueue(poller, lane->block, true);
+        give_up(poller, block);
     } else if (!online && block->device != SYSTEM_LANE) {
         /* Its first frame brings them back. */
-        for (bool forced; lane->waiting_count > 0;) {
+        for (bool forced; has_waiting(lane);) {
             dequeue(poller, lane, &forced);
         }
+    } else if (block->failures < MAX_ATTEMPTS - 1) {
+        block->failures++;
+        if (online) {
+            enqueue(poller, lane->block, true);
+        }
+    } else {
+        give_up(poller, block);
     }
 }
 
@@ -161,8 +225,11 @@ static void on_read_done(struct ttc_request *request)
     if (lane->block == TTC_NO_BLOCK) {
         return;
     }
+    if (poller->plan.blocks[lane->block].period_ms == 0) {
+        lane->polls_ahead = UINT32_MAX;
+    }
     if (request->outcome == TTC_OUTCOME_DONE) {
-        poller->plan.blocks[lane->block].failures = 0;
+        on_read_answered(poller, &poller->plan.blocks[lane->block]);
     } else if (request->outcome <= TTC_OUTCOME_TIMEOUT) {
         on_read_failed(poller, lane);
     } else {
@@ -172,7 +239,7 @@ static void on_read_done(struct ttc_request *request)
 
 static void start_lane(struct ttc_poller *poller, struct ttc_poll_lane *lane)
 {
-    while (lane->waiting_count > 0 && !lane->in_flight) {
+    while (has_waiting(lane) && !lane->in_flight) {
         bool forced;
         lane->block = dequeue(poller, lane, &forced);
         const struct ttc_poll_block *block = &poller->plan.blocks[lane->block];

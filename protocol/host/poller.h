@@ -7,12 +7,22 @@
 #include "protocol/host/roster.h"
 #include "protocol/host/tag_table.h"
 
-/* Starts as zeros, but for the first four members. */
+/* Blocks that wait, linked by next_waiting. */
+struct ttc_poll_queue {
+    uint32_t count;
+    uint32_t first;
+    uint32_t last;
+};
+
+/* Starts as zeros, but for the first six members. */
 struct ttc_poller {
     struct ttc_requests *requests;
     const struct ttc_roster *roster;
     const struct ttc_tag_table *tags;
     const struct ttc_listener *listener;
+    /* A tag may have changed unsaid, and cannot be read. */
+    void (*on_unreadable)(void *context, uint32_t position);
+    void *context;
 
     struct ttc_poll_plan plan;
     struct ttc_device_set to_refresh;
@@ -23,9 +33,9 @@ struct ttc_poller {
         struct ttc_request request;
         bool in_flight;
         uint32_t block; /* the one in flight */
-        uint32_t waiting_count;
-        uint32_t first_waiting;
-        uint32_t last_waiting;
+        struct ttc_poll_queue polled;
+        struct ttc_poll_queue unpolled;
+        uint32_t polls_ahead; /* of the next unpolled block, at most */
     } lanes[TTC_DEVICE_COUNT];
 };
 
@@ -35,8 +45,8 @@ void ttc_poller_adopt(struct ttc_poller *poller, const struct ttc_poll_plan *pla
 /* Has a device's tags read, as far as they are not good; with TTC_BROADCAST, every tag. */
 void ttc_poller_refresh(struct ttc_poller *poller, uint8_t device);
 
-/* An unconfirmed write may have changed these registers, and nothing will say so. */
-void ttc_poller_reread(struct ttc_poller *poller, uint8_t device, uint16_t address, size_t length);
+/* An unconfirmed write may have changed a device's registers, and nothing will say so. */
+void ttc_poller_reread(struct ttc_poller *poller, uint8_t device, const struct ttc_message *write);
 void ttc_poller_reread_all(struct ttc_poller *poller);
 
 /* Call it only while the host may transmit. Returns the next deadline. */

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "protocol/wire/address_map.h"
 
@@ -59,6 +60,20 @@ struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uin
     };
 }
 
+bool ttc_tag_table_differs(const struct ttc_tag_table *table, uint32_t position,
+                           const struct ttc_message *message)
+{
+    const struct ttc_tag *tag = &table->index.tags[position];
+    const uint8_t *known = ttc_tag_table_read(table, position).bytes;
+    struct overlap shared = overlap_of(tag, message->header.address, message->length);
+    const uint8_t *given = message->data + shared.in_other;
+
+    if (known && tag->type.kind == TTC_BOOL) {
+        return ttc_tag_raw(tag, known).u != ttc_tag_raw(tag, given).u;
+    }
+    return !known || memcmp(known + shared.in_tag, given, shared.length) != 0;
+}
+
 static bool leaves_deadband(const struct ttc_tag *tag, union ttc_number shown, union ttc_number raw)
 {
     if (raw.u == shown.u || tag->deadband == 0) {
@@ -98,21 +113,29 @@ static void report(struct ttc_tag_table *table, uint32_t position, bool bytes_ch
     }
 }
 
+struct mirror_news {
+    struct ttc_tag_table *table;
+    const struct ttc_listener *listener;
+    uint16_t address;
+    size_t length; /* at most 64 if any value has changed */
+    uint64_t changed;
+};
+
 static void follow_one(void *context, uint32_t position)
 {
-    struct arrival *arrival = context;
-    struct overlap shared = overlap_of(&arrival->table->index.tags[position],
-                                       arrival->message->header.address, arrival->message->length);
-    uint64_t mask = UINT64_MAX >> (64 - shared.length) << shared.in_other;
-    report(arrival->table, position, (arrival->changed & mask) != 0, arrival->listener);
+    const struct mirror_news *news = context;
+    struct overlap shared =
+        overlap_of(&news->table->index.tags[position], news->address, news->length);
+    bool bytes_changed = news->changed != 0 &&
+                         (news->changed & UINT64_MAX >> (64 - shared.length) << shared.in_other);
+    report(news->table, position, bytes_changed, news->listener);
 }
 
-void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, const struct ttc_message *message,
+void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, uint16_t address, size_t length,
                                  uint64_t changed, const struct ttc_listener *listener)
 {
-    struct arrival arrival = {table, message, listener, 0, changed};
-    ttc_tag_index_visit(&table->index, 0, message->header.address, message->length, follow_one,
-                        &arrival);
+    ttc_tag_index_visit(&table->index, 0, address, length, follow_one,
+                        &(struct mirror_news){table, listener, address, length, changed});
 }
 
 static void take_one(void *context, uint32_t position)
@@ -139,6 +162,15 @@ bool ttc_tag_table_take(struct ttc_tag_table *table, const struct ttc_message *m
     ttc_tag_index_visit(&table->index, message->header.device, message->header.address,
                         message->length, take_one, &arrival);
     return arrival.changed != 0;
+}
+
+void ttc_tag_table_expire_one(struct ttc_tag_table *table, uint32_t position,
+                              const struct ttc_listener *listener)
+{
+    if (ttc_mirror_expire(&table->devices, table->states[position].at,
+                          table->index.tags[position].type.size, TTC_PRODUCER_ANY)) {
+        report(table, position, false, listener);
+    }
 }
 
 void ttc_tag_table_expire(struct ttc_tag_table *table, uint8_t producer, bool mirror_changed,

@@ -29,13 +29,21 @@ void ttc_tag_table_free(struct ttc_tag_table *table);
 
 struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uint32_t position);
 
-/* The mirror has taken a frame, and `changed` has a bit for each byte with a new value. */
-void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, const struct ttc_message *message,
+/* True if the frame gives a tag that it touches another value than the known one. */
+bool ttc_tag_table_differs(const struct ttc_tag_table *table, uint32_t position,
+                           const struct ttc_message *message);
+
+/* A range of the mirror has changed, and `changed` has a bit for each byte with a new value. */
+void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, uint16_t address, size_t length,
                                  uint64_t changed, const struct ttc_listener *listener);
 
 /* Takes registers that a device has sent. True if a tag's byte has a new value. */
 bool ttc_tag_table_take(struct ttc_tag_table *table, const struct ttc_message *message,
                         int64_t unix_ms, const struct ttc_listener *listener);
+
+/* Makes a device's tag stale. */
+void ttc_tag_table_expire_one(struct ttc_tag_table *table, uint32_t position,
+                              const struct ttc_listener *listener);
 
 /* Makes a producer's tags stale, after the mirror has done so. It looks at every tag, unless
  * nothing of that producer's was good. */

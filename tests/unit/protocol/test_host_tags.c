@@ -148,6 +148,109 @@ UNIT_TEST(a_tag_is_read_again_after_an_unconfirmed_write)
     rig_stop();
 }
 
+static enum ttc_quality quality_of(uint32_t position)
+{
+    return ttc_tag_table_read(ttc_host_tags(rig.host), position).quality;
+}
+
+UNIT_TEST(a_polled_tag_is_stale_while_its_polls_are_refused)
+{
+    struct ttc_tag tag = tag_at(0x35, 0x7100, 1, 1000);
+
+    start_with(&tag, 1);
+    answer_all();
+    rig_wait(700);
+    rig_expect(0x7100, 0x35, 0x09, "01");
+    assert_int_equal(quality_of(0), TTC_QUALITY_GOOD);
+    rig_hear(0x7100, 0x35, 0x1A, "0907");
+    assert_int_equal(quality_of(0), TTC_QUALITY_STALE);
+    rig_wait(1000);
+    answer_all();
+    assert_int_equal(quality_of(0), TTC_QUALITY_GOOD);
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 3);
+    rig_stop();
+}
+
+UNIT_TEST(three_unanswered_polls_make_a_tag_stale_but_no_other)
+{
+    struct ttc_tag tags[] = {tag_at(0x35, 0x7100, 1, 1000), tag_at(0, 0x1400, 200, 1000),
+                             tag_at(0x35, 0x7110, 1, 0), tag_at(0, 0x1500, 1, 0)};
+
+    start_with(tags, 4);
+    for (size_t i = 0; i < 4; i++) {
+        for (uint16_t at = tags[i].type.size; at-- > 0;) {
+            rig_hear((uint16_t)(tags[i].address + at), 0x35, 0x19, "01");
+        }
+    }
+    rig_wait(600);
+    assert_int_equal(quality_of(0), TTC_QUALITY_GOOD);
+    assert_int_equal(quality_of(1), TTC_QUALITY_GOOD);
+    size_t layer_changes = rig.changes[TTC_CHANGE_LAYER];
+    rig_wait(3400);
+    for (uint32_t i = 0; i < 4; i++) {
+        assert_int_equal(quality_of(i), i < 2 ? TTC_QUALITY_STALE : TTC_QUALITY_GOOD);
+    }
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 4 + 2);
+    assert_int_equal(rig.changes[TTC_CHANGE_LAYER], layer_changes + 1);
+    rig_stop();
+}
+
+UNIT_TEST(what_the_host_produces_stays_good_though_nobody_answers_its_polls)
+{
+    struct ttc_tag tag = tag_at(0, 0x2000, 1, 300);
+    static struct job job;
+
+    start_with(&tag, 1);
+    rig_submit(rig_job(&job, 0x2000, 0x06, TTC_UPLOAD, 1, "07"));
+    rig_wait(4000);
+    assert_int_equal(quality_of(0), TTC_QUALITY_GOOD);
+    rig_stop();
+}
+
+UNIT_TEST(an_overwritten_tag_that_cannot_be_read_is_stale)
+{
+    struct ttc_tag tags[] = {tag_at(0x35, 0x7500, 1, 0), tag_at(0x35, 0x7501, 1, 0)};
+
+    for (int listens = 0; listens < 2; listens++) {
+        struct ttc_host_settings settings = rig_settings();
+        settings.access = listens ? TTC_ACCESS_LISTEN : TTC_ACCESS_READ;
+        rig_start(settings);
+        assert_true(ttc_host_set_tags(rig.host, tags, 2, rig.now_ms * 1000));
+        rig_hear(0x7500, 0x35, 0x19, "0102");
+        rig_hear(0x7500, 0x35, 0x17, "0902");
+        assert_int_equal(quality_of(0), listens ? TTC_QUALITY_STALE : TTC_QUALITY_GOOD);
+        rig_wait(1000);
+        assert_int_equal(quality_of(0), TTC_QUALITY_STALE);
+        assert_int_equal(quality_of(1), TTC_QUALITY_GOOD);
+        rig_stop();
+    }
+}
+
+UNIT_TEST(polls_and_reads_that_nobody_answers_take_turns)
+{
+    static struct ttc_tag tags[100];
+    size_t counts[2] = {0};
+
+    for (size_t i = 0; i < 100; i++) {
+        tags[i] = tag_at(0, (uint16_t)(0x1400 + 2 * i), 1, i < 2 ? 100 : 0);
+    }
+    start_with(tags, 100);
+    for (int ms = 0; ms < 2600; ms++) {
+        rig_wait(1);
+        while (rig.taken < rig.sent) {
+            uint16_t address =
+                ttc_identifier_unpack(rig.frames[rig.taken++].id, TTC_ROOT_A002).address;
+            counts[address < 0x1404]++;
+            if (address < 0x1404) {
+                rig_hear(address, 0x35, 0x19, "01");
+            }
+        }
+    }
+    assert_in_range(counts[0], 10, 11);
+    assert_in_range(counts[1], 20, 24);
+    rig_stop();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -157,6 +260,11 @@ int main(void)
         cmocka_unit_test(polls_spread_over_their_period),
         cmocka_unit_test(a_users_request_does_not_wait_for_polls),
         cmocka_unit_test(a_tag_is_read_again_after_an_unconfirmed_write),
+        cmocka_unit_test(a_polled_tag_is_stale_while_its_polls_are_refused),
+        cmocka_unit_test(three_unanswered_polls_make_a_tag_stale_but_no_other),
+        cmocka_unit_test(what_the_host_produces_stays_good_though_nobody_answers_its_polls),
+        cmocka_unit_test(an_overwritten_tag_that_cannot_be_read_is_stale),
+        cmocka_unit_test(polls_and_reads_that_nobody_answers_take_turns),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

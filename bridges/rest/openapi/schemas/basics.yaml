@@ -24,4 +24,4 @@ Values:
 Quality:
   type: string
   enum: [good, stale, unknown]
-  description: Stale once the link is down or the producer is gone; unknown if never seen.
+  description: Stale once the link is down, the producer is gone or a needed read fails; unknown if never seen.
