@@ -188,7 +188,9 @@ void state_write(const struct plant *plant, struct state_key key, struct json_wr
         device_write_members(key.bus, (uint8_t)key.index, json);
         break;
     case STATE_TAG:
-        tag_write_reading_members(key.bus, key.index, json);
+        tag_write_reading_members(
+            &bus_config(key.bus)->tags[key.index],
+            ttc_tag_table_reported(ttc_host_tags(bus_host(key.bus)), key.index), json);
         break;
     }
     json_end_object(json);

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "config/notation.h"
-#include "protocol/host/host.h"
 
 /* Room for any 64-bit integer in decimal. */
 enum {
@@ -67,11 +66,9 @@ void tag_write_value_members(const struct ttc_tag *tag, const uint8_t *bytes,
     }
 }
 
-void tag_write_reading_members(const struct bus *bus, uint32_t index, struct json_writer *json)
+void tag_write_reading_members(const struct ttc_tag *tag, struct ttc_tag_reading reading,
+                               struct json_writer *json)
 {
-    const struct ttc_tag *tag = &bus_config(bus)->tags[index];
-    struct ttc_tag_reading reading = ttc_tag_table_read(ttc_host_tags(bus_host(bus)), index);
-
     if (reading.bytes) {
         json_int(json, "ts", reading.unix_ms);
         tag_write_value_members(tag, reading.bytes, json);

@@ -3,11 +3,13 @@
 
 #include "bridges/common/bus.h"
 #include "bridges/common/json_writer.h"
+#include "protocol/host/tag_table.h"
 
 /* These add members to an object that the caller has begun. */
 
 /* ts, value, unit, quality, and label where the value has one. */
-void tag_write_reading_members(const struct bus *bus, uint32_t index, struct json_writer *json);
+void tag_write_reading_members(const struct ttc_tag *tag, struct ttc_tag_reading reading,
+                               struct json_writer *json);
 
 /* name, device, address, type, access, and what else the tag file gave, but for the unit. */
 void tag_write_definition_members(const struct ttc_tag *tag, struct json_writer *json);

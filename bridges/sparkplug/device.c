@@ -56,7 +56,7 @@ struct sample device_sample(const struct device *device, const struct metric *me
     }
     uint32_t position = (uint32_t)(metric->tag - device->catalog.index->tags);
     return sample_of_tag(metric->tag,
-                         ttc_tag_table_read(ttc_host_tags(bus_host(device->bus)), position));
+                         ttc_tag_table_reported(ttc_host_tags(bus_host(device->bus)), position));
 }
 
 bool device_set_figure(struct device *device, uint32_t ordinal, struct sample sample)

@@ -42,7 +42,7 @@ struct device {
 struct device *device_create(enum catalog_kind kind, const struct bus *bus, uint8_t address);
 void device_destroy(struct device *device);
 
-/* The present value. */
+/* The present value, to within a tag's deadband. */
 struct sample device_sample(const struct device *device, const struct metric *metric);
 
 /* True if that changed it. The type is the catalog's, and long text is cut. */

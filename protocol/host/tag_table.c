@@ -7,8 +7,9 @@
 #include "protocol/wire/address_map.h"
 
 struct ttc_tag_state {
-    union ttc_number shown; /* the raw value at the last reported change */
-    uint32_t at;            /* where its bytes start, in its mirror */
+    uint8_t shown[sizeof(union ttc_number)]; /* a number's bytes at the last reported change */
+    int64_t shown_ms;
+    uint32_t at; /* where its bytes start, in its mirror */
     enum ttc_quality quality;
 };
 
@@ -60,6 +61,18 @@ struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uin
     };
 }
 
+struct ttc_tag_reading ttc_tag_table_reported(const struct ttc_tag_table *table, uint32_t position)
+{
+    const struct ttc_tag *tag = &table->index.tags[position];
+    struct ttc_tag_reading reading = ttc_tag_table_read(table, position);
+
+    if (reading.bytes && has_raw(tag) && tag->deadband > 0) {
+        reading.bytes = table->states[position].shown;
+        reading.unix_ms = table->states[position].shown_ms;
+    }
+    return reading;
+}
+
 bool ttc_tag_table_differs(const struct ttc_tag_table *table, uint32_t position,
                            const struct ttc_message *message)
 {
@@ -74,8 +87,12 @@ bool ttc_tag_table_differs(const struct ttc_tag_table *table, uint32_t position,
     return !known || memcmp(known + shared.in_tag, given, shared.length) != 0;
 }
 
-static bool leaves_deadband(const struct ttc_tag *tag, union ttc_number shown, union ttc_number raw)
+static bool leaves_deadband(const struct ttc_tag *tag, const uint8_t *shown_bytes,
+                            const uint8_t *bytes)
 {
+    union ttc_number shown = ttc_tag_raw(tag, shown_bytes);
+    union ttc_number raw = ttc_tag_raw(tag, bytes);
+
     if (raw.u == shown.u || tag->deadband == 0) {
         return raw.u != shown.u;
     }
@@ -95,12 +112,12 @@ static bool refresh(struct ttc_tag_table *table, uint32_t position, bool bytes_c
     if (!reading.bytes) {
         return false;
     }
-    union ttc_number raw = has_raw(tag) ? ttc_tag_raw(tag, reading.bytes) : state->shown;
     if (reading.quality == state->quality &&
-        !(has_raw(tag) ? leaves_deadband(tag, state->shown, raw) : bytes_changed)) {
+        !(has_raw(tag) ? leaves_deadband(tag, state->shown, reading.bytes) : bytes_changed)) {
         return false;
     }
-    state->shown = raw;
+    memcpy(state->shown, reading.bytes, has_raw(tag) ? tag->type.size : 0);
+    state->shown_ms = reading.unix_ms;
     state->quality = reading.quality;
     return true;
 }
@@ -213,6 +230,21 @@ static void inherit_from(void *context, uint32_t position)
     }
 }
 
+/* Steps within the deadband add up across a reload too. */
+static void inherit_report(struct ttc_tag_table *table, const struct ttc_tag_table *previous,
+                           uint32_t heir)
+{
+    const struct ttc_tag *tag = &table->index.tags[heir];
+    uint32_t old;
+
+    if (tag->deadband > 0 && ttc_tag_index_find(&previous->index, tag->name, &old) &&
+        ttc_tags_are_equal(tag, &previous->index.tags[old])) {
+        uint32_t at = table->states[heir].at;
+        table->states[heir] = previous->states[old];
+        table->states[heir].at = at;
+    }
+}
+
 bool ttc_tag_table_init(struct ttc_tag_table *table, const struct ttc_tag *tags, size_t count,
                         const struct ttc_mirror *system, const struct ttc_tag_table *previous)
 {
@@ -235,6 +267,9 @@ bool ttc_tag_table_init(struct ttc_tag_table *table, const struct ttc_tag *tags,
             ttc_tag_index_visit(&previous->index, tags[i].device, tags[i].address,
                                 tags[i].type.size, inherit_from,
                                 &(struct inheritance){table, previous, i});
+        }
+        if (previous) {
+            inherit_report(table, previous, i);
         }
         refresh(table, i, false);
     }

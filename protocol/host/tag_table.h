@@ -29,6 +29,10 @@ void ttc_tag_table_free(struct ttc_tag_table *table);
 
 struct ttc_tag_reading ttc_tag_table_read(const struct ttc_tag_table *table, uint32_t position);
 
+/* The same, but with a deadband the value and time of the last reported change. Whoever follows
+ * the reports must show this: the next report is measured from it. */
+struct ttc_tag_reading ttc_tag_table_reported(const struct ttc_tag_table *table, uint32_t position);
+
 /* True if the frame gives a tag that it touches another value than the known one. */
 bool ttc_tag_table_differs(const struct ttc_tag_table *table, uint32_t position,
                            const struct ttc_message *message);

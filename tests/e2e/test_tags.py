@@ -58,6 +58,23 @@ def test_a_change_within_the_deadband_is_not_published(start_with, wire, broker)
     assert [each["value"] for each in seen.payloads("line1/tag/level")] == [None, 1, 1.5]
 
 
+def test_the_topic_is_never_further_off_than_the_deadband(start_with, wire, broker, tmp_path):
+    seen = broker.subscribe()
+    gateway = start_with(["level,,0x1400,u8,,,,,,,5"], {"access": "listen"},
+                         mqtt={"url": broker.url})
+    seen.take("line1/tag/level", quality="unknown")
+    wire.send_frames(*(message(0x1400, 0x20, 0x19, [raw]) for raw in (10, 14)))
+    first = seen.take("line1/tag/level", quality="good")
+    assert first["value"] == 10, "after 14, a fall to 6 would go unsaid"
+    gateway.get(tag("level")).expect(200, value=14)
+
+    (tmp_path / "tags.csv").write_text(HEADER + "new,,0x1500,u8\nlevel,,0x1400,u8,,,,,,,5")
+    gateway.post("reload").expect(200)
+    assert seen.take("line1/tag/level") == first
+    wire.send(0x1400, 0x20, 0x19, [15])
+    seen.take("line1/tag/level", value=15)
+
+
 def test_quality_follows_the_producer_and_returns_only_with_new_evidence(start_with, wire):
     gateway = start_with(["level,,0x1400,u8"], {"access": "listen"})
     wire.send(0x1400, 0x20, 0x19, "07")

@@ -7,6 +7,7 @@
 #include "bridges/common/tag_json.h"
 #include "bridges/common/topics.h"
 #include "bridges/rest/api.h"
+#include "protocol/host/host.h"
 
 enum {
     PART_SIZE = 16 * 1024,
@@ -27,8 +28,10 @@ struct tag_list {
 
 static void write_tag_members(const struct bus *bus, uint32_t index, struct json_writer *json)
 {
-    tag_write_definition_members(&bus_config(bus)->tags[index], json);
-    tag_write_reading_members(bus, index, json);
+    const struct ttc_tag *tag = &bus_config(bus)->tags[index];
+
+    tag_write_definition_members(tag, json);
+    tag_write_reading_members(tag, ttc_tag_table_read(ttc_host_tags(bus_host(bus)), index), json);
 }
 
 void serve_tag(const struct call *call)
