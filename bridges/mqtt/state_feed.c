@@ -11,10 +11,20 @@ static void mark_for_first_round(void *context, struct state_key key)
     state_feed_mark(feed, key);
 }
 
+/* What an earlier connection left has this run's boot, and would pass as current once the status
+ * is online. So after the first, the status goes last. */
 void state_feed_connected(struct state_feed *feed)
 {
     feed->marks = coalescer_create(feed->interval_ms);
-    state_visit_all(feed->plant, mark_for_first_round, feed);
+    if (feed->was_connected) {
+        for (size_t i = 0; i < plant_bus_count(feed->plant); i++) {
+            state_visit_bus(plant_bus_at(feed->plant, i), mark_for_first_round, feed);
+        }
+        mark_for_first_round(feed, (struct state_key){NULL, STATE_GATEWAY, 0});
+    } else {
+        state_visit_all(feed->plant, mark_for_first_round, feed);
+    }
+    feed->was_connected = true;
 }
 
 void state_feed_disconnected(struct state_feed *feed)

@@ -10,6 +10,7 @@ struct state_feed {
     uint32_t interval_ms;
     struct coalescer *marks; /* NULL while the broker is away */
     size_t first_round;      /* what is left of the state that was there on connecting */
+    bool was_connected;
     struct json_writer json;
 };
 

@@ -180,6 +180,31 @@ def test_a_broker_restart_brings_back_state_and_commands_and_leaves_can_alone(st
     assert len(wire.inbox.all) == 2
 
 
+def test_after_an_outage_the_status_vouches_for_no_old_value(start, broker, wire, cleanup):
+    proxy = cleanup.enter_context(proxy_before(broker))
+    topics = broker.subscribe()
+    gateway = start(mqtt={"url": proxy.url})
+    wire.send(0x1400, 0x20, 0x19, "07")
+    topics.take("line1/system/0x1000/5")
+    proxy.refusing = True
+    proxy.cut()
+    topics.take("status", online=False)
+    wait_for_figures(gateway, connected=False)
+    wire.send(0x1400, 0x20, 0x19, "08")
+    gateway.wait_for("buses/line1/registers/0x1400?length=1", data="08")
+    proxy.refusing = False
+    topics.take("line1/event/0x20/0x1400", data="08")
+
+    online, vouched = False, []
+    for each in list(topics.inbox.all):
+        if each.topic == "line1/system/0x1000/5":
+            vouched.append(each.json["blocks"][0]["data"])
+        elif each.topic == "status" and each.json["online"] != online:
+            online = each.json["online"]
+            vouched.append(online)
+    assert vouched == [True, "07", False, "08", True]
+
+
 def test_a_full_queue_drops_the_oldest_and_says_which(start, broker, wire, cleanup):
     proxy = cleanup.enter_context(proxy_before(broker))
     proxy.refusing = True
