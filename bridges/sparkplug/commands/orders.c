@@ -90,9 +90,14 @@ static bool check_form(const Spb__Metric *given, const struct metric *metric, st
     return true;
 }
 
+/* A Float of 99.9 is that decimal, and not 99.9000015, which a max of 99.9 would refuse. */
 static bool write_real(double value, struct order *order, struct reason *why)
 {
-    json_double(&order->value, NULL, value);
+    if (order->metric.type == DATATYPE_FLOAT) {
+        json_float(&order->value, NULL, (float)value);
+    } else {
+        json_double(&order->value, NULL, value);
+    }
     return isfinite(value) ||
            reason_set(why, "the value for \"%s\" is not a finite number", order->metric.name);
 }

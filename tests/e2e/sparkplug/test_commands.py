@@ -47,6 +47,17 @@ def test_every_type_is_written_exactly(edge, host, wire, tag_file):
     assert [data for _, data in writes(wire)] == [case[3] for case in cases] + ["FDFF"]
 
 
+def test_a_float_reaches_its_limits(edge, host, wire, tag_file):
+    tag_file.write_text("name,device,address,type,access,min,max\nf,0x35,0x7500,f32,rw,0.7,99.9\n")
+    Device(wire, 0x35, {0x7500: bytes(4)})
+    gateway = edge(commands=True)
+    host.take("DBIRTH", PUMP)
+    for value in (99.90001, 99.9, 0.7):
+        host.command(PUMP, named("f", "Float", value))
+    figures(gateway, commands_received=3, commands_refused=1)
+    wait_until(lambda: writes(wire) == [(0x7500, "CDCCC742"), (0x7500, "3333333F")], "both writes")
+
+
 def test_a_tag_in_system_space_is_produced(edge, host, wire):
     edge(commands=True, bus={"timeout_ms": 200})
     host.take("DBIRTH", "line1")
