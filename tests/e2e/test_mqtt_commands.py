@@ -90,6 +90,24 @@ def test_tags_take_bare_values_and_objects(serve, topics, pump, wire):
     gateway.wait_for_log(r"write .* by mqtt line1/tag/speed/set \(id 12345678901234567890.50\)")
 
 
+def test_a_bare_value_is_read_as_its_tag_suggests_and_never_guessed(serve, topics, wire, tmp_path):
+    Device(wire, 0x35, {0x7500: bytes(16)})
+    gateway = serve()
+    (tmp_path / "tags.csv").write_text(
+        "name,device,address,type,access,labels\nbaud,0x35,0x7500,u16,rw,0=9600|7=7\n"
+        "lamp,0x35,0x7502,bool,rw,0=ON|1=OFF\nlow,0x35,0x7503,bool,rw,0=TRUE|1=FALSE\n"
+        "batch,0x35,0x7504,string[4],rw,\nkey,0x35,0x7508,bytes[2],rw,\n")
+    gateway.post("reload").expect(200)
+    for name, payload, data in [
+            ("baud", "9600", None), ("baud", '"9600"', "0000"), ("baud", '{"value":9600}', "8025"),
+            ("baud", "7", "0700"), ("lamp", "on", "00"), ("lamp", "Off", "01"),
+            ("low", "true", None), ("batch", "1.50", "312E3530"), ("batch", "true", "74727565"),
+            ("batch", "null", None), ("batch", '{"value":1}', None), ("key", "1E05", "1E05")]:
+        result = ask(topics, payload, f"line1/tag/{name}/set")
+        assert (result["status"], result.get("data")) == (200 if data else 400, data), payload
+    assert len(writes(wire)) == 8
+
+
 def test_bad_commands_get_a_reason_and_reach_no_bus(serve, topics, pump, wire):
     serve()
     for topic, payload, status, words in [

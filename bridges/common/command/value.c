@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "bridges/common/command/fields.h"
 
@@ -28,15 +29,20 @@ static bool encode_text(struct ttc_type type, const char *text, uint8_t *bytes, 
     return true;
 }
 
+/* A bool takes "on" in any letter case, so with 0=ON its labels must come first in any case too. */
 static bool find_label(const struct ttc_tag *tag, const cJSON *value, union ttc_number *raw)
 {
+    bool found = false;
+
     for (size_t i = 0; cJSON_IsString(value) && i < tag->label_count; i++) {
-        if (strcmp(tag->labels[i].text, value->valuestring) == 0) {
+        const char *text = tag->labels[i].text;
+        if (strcmp(text, value->valuestring) == 0 ||
+            (!found && tag->type.kind == TTC_BOOL && strcasecmp(text, value->valuestring) == 0)) {
             raw->i = tag->labels[i].raw;
-            return true;
+            found = true;
         }
     }
-    return false;
+    return found;
 }
 
 static bool refuse_range(const struct ttc_tag *tag, const char *text, struct reason *why)

@@ -9,6 +9,7 @@
 #include "bridges/common/memory.h"
 #include "bridges/common/topics.h"
 #include "bridges/mqtt/commands/request.h"
+#include "protocol/host/host.h"
 
 enum {
     /* Past these a command could not be answered, so it is not executed either. */
@@ -156,9 +157,20 @@ static bool find_deadline(const struct mqtt_request *request, const struct broke
     return true;
 }
 
-static bool submit(struct execution *execution, const char *bus_text,
-                   const struct mqtt_request *request, const struct broker_message *message,
-                   struct problem *problem)
+/* A tag that does not exist is for command_parse to refuse. */
+static bool fit_to_tag(struct mqtt_request *request, const struct bus *bus, struct problem *problem)
+{
+    const struct ttc_tag_index *index = &ttc_host_tags(bus_host(bus))->index;
+    const char *name =
+        cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(request->fields, "tag"));
+    uint32_t position;
+
+    return !name || !ttc_tag_index_find(index, name, &position) ||
+           mqtt_request_fit_to_tag(request, &index->tags[position], problem);
+}
+
+static bool submit(struct execution *execution, const char *bus_text, struct mqtt_request *request,
+                   const struct broker_message *message, struct problem *problem)
 {
     const struct asker *asker = execution->askers;
     struct bus *bus = plant_find_bus(execution->intake->plant, bus_text);
@@ -169,7 +181,8 @@ static bool submit(struct execution *execution, const char *bus_text,
     if (!bus) {
         return problem_set(problem, PROBLEM_NOT_FOUND, "there is no bus \"%.80s\"", bus_text);
     }
-    if (!find_deadline(request, message, &origin.deadline_us, problem)) {
+    if (!find_deadline(request, message, &origin.deadline_us, problem) ||
+        !fit_to_tag(request, bus, problem)) {
         return false;
     }
     execution->command = command_parse(bus, request->op, request->fields, problem);
@@ -213,7 +226,7 @@ static struct execution *begin_execution(struct intake *intake, struct asker *as
     return execution;
 }
 
-static void handle(struct intake *intake, const char *bus_text, const struct mqtt_request *request,
+static void handle(struct intake *intake, const char *bus_text, struct mqtt_request *request,
                    const struct problem *malformed, struct asker *asker,
                    const struct broker_message *message)
 {

@@ -150,6 +150,7 @@ static bool parse_fields(bool for_tag, const char *payload, size_t length,
     }
     request->fields = parsed;
     if (for_tag && !cJSON_IsObject(parsed)) {
+        request->is_bare = true;
         request->fields = must_exist(cJSON_CreateObject());
         cJSON_AddItemToObject(request->fields, "value", parsed);
     }
@@ -182,6 +183,35 @@ bool mqtt_request_parse(const char *tag, const char *payload, size_t length,
                            "the topic names the tag; remove the field \"tag\"");
     }
     must_exist(cJSON_AddStringToObject(request->fields, "tag", tag));
+    return true;
+}
+
+bool mqtt_request_fit_to_tag(struct mqtt_request *request, const struct ttc_tag *tag,
+                             struct problem *problem)
+{
+    const cJSON *value = cJSON_GetObjectItemCaseSensitive(request->fields, "value");
+
+    if (!request->is_bare || !(cJSON_IsNumber(value) || cJSON_IsBool(value))) {
+        return true;
+    }
+    const char *word = cJSON_IsTrue(value) ? "true" : "false";
+    const char *text = cJSON_IsNumber(value) ? value->valuestring : word;
+    double number = cJSON_IsNumber(value) ? value->valuedouble : cJSON_IsTrue(value);
+
+    if (tag->type.kind == TTC_STRING || tag->type.kind == TTC_BYTES) {
+        cJSON_ReplaceItemInObjectCaseSensitive(request->fields, "value",
+                                               must_exist(cJSON_CreateString(text)));
+        return true;
+    }
+    for (size_t i = 0; i < tag->label_count; i++) {
+        if (strcasecmp(tag->labels[i].text, text) == 0 &&
+            ttc_tag_value(tag, (union ttc_number){.i = tag->labels[i].raw}) != number) {
+            return problem_set(problem, PROBLEM_BAD_REQUEST,
+                               "%s could be that value or this tag's label; send {\"value\":%s} "
+                               "for the value, or \"%s\" in quotes for the label",
+                               text, text, tag->labels[i].text);
+        }
+    }
     return true;
 }
 
