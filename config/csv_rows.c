@@ -48,19 +48,21 @@ void csv_rows_open(struct csv_rows *rows, const char *text, char delimiter)
     rows->next_line = 1;
 }
 
-static bool starts_comment(const char *text)
+/* #REF!, #NAME? and #N/A, in any of a spreadsheet's languages. */
+static bool starts_formula_error(const char *text)
 {
-    static const char *const formula_errors[] = {"#REF!", "#NAME?", "#N/A", "#VALUE!", "#DIV/0!"};
+    size_t length = strcspn(text, ",;\t|\n");
 
-    if (*text != '#' || isdigit((unsigned char)text[1])) {
+    if (strcspn(text, " abcdefghijklmnopqrstuvwxyz,;\t|\n") < length) {
         return false;
     }
-    for (size_t i = 0; i < sizeof formula_errors / sizeof *formula_errors; i++) {
-        if (strncmp(text, formula_errors[i], strlen(formula_errors[i])) == 0) {
-            return false;
-        }
-    }
-    return true;
+    return strchr("!?", text[length - 1]) || (length == 3 && strncmp(text, "#NV", 3) == 0) ||
+           (length == 4 && strncmp(text, "#N/", 3) == 0);
+}
+
+static bool starts_comment(const char *text)
+{
+    return *text == '#' && !isdigit((unsigned char)text[1]) && !starts_formula_error(text);
 }
 
 /* Takes lines until the row ends. Quotes in a comment mean nothing. */

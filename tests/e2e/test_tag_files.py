@@ -196,7 +196,8 @@ WRONG_ROWS = [
     (",,0x1000,u8", "name is empty"),
     ("a/b,,0x1000,u8", "MQTT topics"),
     ("#1 pump,,0x1000,u8", "MQTT topics"),
-    ("#REF!,,0x1000,u8", "MQTT topics"),
+    *((f"{error},,0x1000,u8", "MQTT topics")
+      for error in ("#REF!", "#NUM!", "#BEZUG!", "#¿NOMBRE?", "#DIV/0!", "#N/A", "#NV")),
     ("..,,0x1000,u8", "URL"),
     ("a\x1B[0m,,0x1000,u8", '"a?[0m" holds'),
     ("名" * 67 + ",,0x1000,u8", "shorten it to 200"),
