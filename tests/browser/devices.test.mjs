@@ -24,7 +24,7 @@ scenario("a scan finds devices and duplicates, and a group's answers are listed"
     await open("devices/line1");
     await shows(page.getByRole("main"), "No device has been heard yet");
     await button(page, "Scan").click();
-    await shows(page.getByRole("main"), /scan at [\d:]+: 3\./,
+    await shows(page.getByRole("main"), "Addresses that answered: 3.",
       "More than one device answers at 0x40");
     await shows(row(page, "0x31"), "online", "running", "A001020304050607");
     await shows(row(page, "0x40"), "duplicate");

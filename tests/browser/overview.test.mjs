@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import {spawn} from "node:child_process";
 import {freePort} from "./rig/ports.mjs";
-import {button, region, row, scenario, shows} from "./rig/scenario.mjs";
+import {button, isRefused, region, row, scenario, shows} from "./rig/scenario.mjs";
 
 scenario("the overview names what is wrong with a bus",
   {bus: {bitrate: 10000, access: "listen"}}, async ({page, wire, open, context}) => {
@@ -14,13 +14,23 @@ scenario("the overview names what is wrong with a bus",
     await shows(card, "The system heartbeat has stopped", "from 0x01, every 100 ms");
     wire.sequence += 3;
     wire.send(0xF008, 0x35, 0x1E, "4E");
-    await shows(card, "3 lost tunnel gap");
+    await shows(card, "3 lost: tunnel gap");
 
     const frame = {address: 0x1400, device: 0x20, code: 0x19, data: "00".repeat(8)};
     const flood = setInterval(() => wire.sendFrames(Array(20).fill(frame)), 50);
     context.after(() => clearInterval(flood));
     await shows(card, "the bus is at risk");
     clearInterval(flood);
+  });
+
+scenario("a port's fault is told in words, in both languages, and nothing is asked of its bus",
+  {bus: {port: "slcan:///nonexistent/ttyACM0"}}, async ({page, open}) => {
+    await open("devices/line1");
+    await isRefused(button(page, "Scan"), "line1 cannot transmit at present.");
+    await open("overview");
+    await shows(region(page, "line1"), "The link is down. The port is missing.");
+    await button(page, "中文").click();
+    await shows(region(page, "line1"), "找不到端口");
   });
 
 const brokerPort = await freePort();
@@ -55,13 +65,13 @@ scenario("a layer tells seen bytes from unseen and stale ones, and flashes what 
     await shows(button(page, "0x5801 · 00"), "00");
     await shows(button(page, "0x5800 · never seen"), "··");
 
-    await page.evaluate(() => {
-      window.flashed = [];
-      addEventListener("animationstart", ({target}) => window.flashed.push(target.textContent));
+    await page.evaluate(() => { // holds the flash, however slow the machine is
+      const now = Date.now();
+      Date.now = () => now;
     });
     wire.send(0x5801, 0x20, 0x19, "00FF02");
-    await page.waitForFunction(() => window.flashed.length > 0);
-    assert.deepEqual(await page.evaluate(() => window.flashed), ["FF"]);
+    await button(page, "0x5802 · FF · level").waitFor();
+    assert.deepEqual(await page.locator(".bytes .changed").allInnerTexts(), ["FF"]);
 
     await row(page, "level").getByText("767").click();
     await page.getByRole("button", {name: /^0x5803/, pressed: true}).waitFor();

@@ -30,3 +30,12 @@ test("every function and error number that the gateway names has a translation",
   assert.ok(names.length >= 22);
   assert.deepEqual(names.filter((name) => !terms.has(name)), []);
 });
+
+test("every fault that the manual lists is put in words", () => {
+  const [table] = /^\| `fault` .*?\n\n/ms.exec(readFileSync(join(ROOT, "docs/buses.md"), "utf8"));
+  const faults = table.split("\n").slice(1)
+    .flatMap((line) => line.split("|")[1]?.match(/(?<=`)\w+(?=`)/g) ?? []);
+  const source = read("views/overview/faults.js");
+  assert.ok(faults.length >= 15);
+  assert.deepEqual(faults.filter((fault) => !source.includes(` ${fault}: t(`)), []);
+});

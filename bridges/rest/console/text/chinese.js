@@ -109,7 +109,7 @@ export const phrases = {
   "{name} holds {count} bytes.": "已将 {count} 字节备份到 {name}。",
   "At {time}, every register was as in {name}.": "{time} 比对：所有寄存器均与 {name} 一致。",
   "Ranges": "范围",
-  "Ranges, such as 0x8100-0x811F 0x8200+4": "范围，例如 0x8100-0x811F 0x8200+4",
+  "Ranges: 0x8100-0x811F 0x8200+4": "范围：0x8100-0x811F 0x8200+4",
   "Back up": "备份",
   "With the groups and the state after reset": "包含组地址和复位后状态",
   "Skip missing registers": "跳过不存在的寄存器",
@@ -173,7 +173,7 @@ export const phrases = {
   "State and groups": "状态与分组",
   "Registers": "寄存器",
   "Backup and restore": "备份与恢复",
-  "Devices that answered the scan at {time}: {count}.": "{time} 的扫描共有 {count} 台设备应答。",
+  "Scanned at {time}. Addresses that answered: {count}.": "{time} 扫描：{count} 个地址有应答。",
   "Known, but did not answer: {devices}.": "已知但未应答：{devices}。",
   "Give each an address of its own, and scan again.": "请为每台设备分配不同的地址，然后重新扫描。",
   "Roster": "设备列表",
@@ -262,6 +262,29 @@ export const phrases = {
   "Download log": "下载日志",
   "The frames cannot be streamed: {reason}": "无法接收报文流：{reason}",
   "The link is down.": "链路已断开。",
+
+  // Faults of a port
+  "The port is being opened.": "正在打开端口。",
+  "The port is missing. Plug the adapter in, and check its name.":
+    "找不到端口。请插好适配器，并核对其名称。",
+  "The interface is switched off; see the log.": "接口未启用；请查看日志。",
+  "The interface has no carrier.": "接口没有载波。",
+  "The controller is bus-off. Check the wiring and the bit rate.":
+    "控制器已进入总线关闭状态。请检查接线和波特率。",
+  "Frames do not leave. Check the cable, and that another node is on.":
+    "报文发不出去。请检查线缆，并确认另有节点已上电。",
+  "Error frames flood the bus. Check termination and bit rates.":
+    "总线上有大量错误帧。请检查终端电阻和各节点的波特率。",
+  "The interface is listen-only; see the log.": "接口处于只听模式；请查看日志。",
+  "The adapter refuses its settings; check “bitrate”.":
+    "适配器不接受当前设置；请检查“bitrate”。",
+  "The port cannot be opened; see the log.": "无法打开端口；请查看日志。",
+  "The port is no CAN interface.": "该端口不是 CAN 接口。",
+  "The tunnel cannot listen at its address; check “port”.":
+    "隧道无法在其地址上监听；请检查“port”。",
+  "The tunnel's host name is unknown; check “port”.": "无法解析隧道的主机名；请检查“port”。",
+  "The tunnel's peer cannot be reached. Check the network.": "无法到达隧道的对端。请检查网络。",
+  "The replay is over.": "回放已结束。",
 
   // Overview
   "connected": "已连接",

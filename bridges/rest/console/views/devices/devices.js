@@ -34,7 +34,7 @@ function describeScan(bus) {
   return h("div", {role: "status"},
     scan.describeFailure(),
     result && note(result.missing.length > 0 ? "warn" : "info",
-      t("Devices that answered the scan at {time}: {count}.",
+      t("Scanned at {time}. Addresses that answered: {count}.",
         {time: timeText(result.at), count: result.devices.length}), " ",
       result.missing.length > 0 &&
         t("Known, but did not answer: {devices}.", {devices: result.missing.join(", ")})),

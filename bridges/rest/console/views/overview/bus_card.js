@@ -7,6 +7,7 @@ import {NOTHING, countText, stateText} from "../../text/format.js";
 import {t, term} from "../../text/language.js";
 import {presenceOf, sortedDevices} from "../devices/presence.js";
 import {LOSSES, card, describeCounters, gauge, liveBadge} from "./card.js";
+import {faultText} from "./faults.js";
 
 // The book, §4.5.3: a bus is safe up to 60 % load, and at risk above 70 %.
 const SAFE_LOAD = 0.6;
@@ -15,7 +16,7 @@ const RISKY_LOAD = 0.7;
 /** @type {Record<string, Tone>} */
 const VERDICT_TONES = {good: "good", degraded: "warn", bad: "bad"};
 
-/** What is wrong, in words. @param {Bus} bus */
+/** What is wrong, in words, the worst first. @param {Bus} bus */
 function describeFindings({status, heartbeat}) {
   const {health} = status;
   const load = status.load ?? 0;
@@ -23,8 +24,8 @@ function describeFindings({status, heartbeat}) {
   const of = (list) => ({devices: list.join(", ")});
   /** @type {[Tone, unknown, string][]} */
   const findings = [
-    ["bad", status.link === "down", `${t("The link is down.")} ${status.fault ?? ""}`],
-    ["warn", status.link === "up" && status.fault, status.fault ?? ""],
+    ["bad", status.link === "down", `${t("The link is down.")} ${faultText(status.fault)}`],
+    ["warn", status.link === "up" && status.fault, faultText(status.fault)],
     ["bad", status.mismatch, t("The interface is not set up as configured; see the log.")],
     ["bad", load > RISKY_LOAD, t("The load is above 70 %: the bus is at risk.")],
     ["warn", load > SAFE_LOAD && load <= RISKY_LOAD, t("The load is above the safe 60 %.")],
@@ -40,7 +41,8 @@ function describeFindings({status, heartbeat}) {
     ["warn", heartbeat?.wrong_byte_order,
       t("The heartbeat is valid only in the other byte order; check “byte_order”.")],
   ];
-  return findings.map(([tone, applies, text]) => Boolean(applies) && note(tone, text));
+  return findings.sort(([a], [b]) => Number(b === "bad") - Number(a === "bad"))
+    .map(([tone, applies, text]) => Boolean(applies) && note(tone, text));
 }
 
 /** @param {Bus} bus */

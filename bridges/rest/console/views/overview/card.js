@@ -24,7 +24,8 @@ export function card(title, badges, ...content) {
 export function describeCounters(counters, pattern, tone = "bad") {
   const counted = Object.entries(counters).filter(([name, count]) => pattern.test(name) && count);
   return counted.length === 0 ? t("none") : counted.map(([name, count]) =>
-    h("div", {class: `${tone}-text`}, h("b", null, countText(count)), ` ${term(name)}`));
+    h("div", {class: `${tone}-text`}, h("b", null, countText(count)), " ",
+      term(name).replace(/^(lost|dropped|ignored) /, "$1: ")));
 }
 
 export const LOSSES = /^(lost|dropped)_/;

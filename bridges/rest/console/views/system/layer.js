@@ -13,7 +13,8 @@ import {addressText, hex} from "../../text/notation.js";
 import {LAYERS, SEGMENT_SIZE, layerMeaning} from "./meanings.js";
 
 const COLUMNS = 16;
-const FLASH_MS = 900;
+/** A flash is a plain colour: 256 fading cells would take a tablet all its time. */
+const FLASH_MS = 600;
 
 const tagTable = new LongTable("layer-tags");
 /** The chosen byte, and the tag if it was chosen by that: several tags may share a byte. */
@@ -57,15 +58,16 @@ function describeByte(layer, address, tags, {cursor, tag}) {
   const byte = layer?.bytes.get(address);
   const content = byte ? `${byte.hex}${byte.stale ? ` (${t("stale")})` : ""}` : t("never seen");
   const title = [addressText(address), content, ...tags.map(({name}) => name)].join(" · ");
-  const flashes = byte && Date.now() - byte.changedAt < FLASH_MS;
+  const condition = !byte ? "unheard" : byte.stale ? "stale"
+    : Date.now() - byte.changedAt < FLASH_MS ? "changed" : "seen";
   return h("button.cell", {
     type: "button", title, "aria-label": title, tabindex: address === cursor ? 0 : -1,
     "aria-pressed": address === chosen.address || (tag !== undefined && tags.includes(tag)),
-    class: `${byte ? byte.stale ? "stale" : "seen" : "unheard"}${tags.length ? " tagged" : ""}`,
+    class: tags.length > 0 ? `${condition} tagged` : condition,
     onclick: () => {
       chosen = {address, tag: ""};
     },
-  }, h("span", {key: byte?.changedAt, class: flashes && "flash"}, byte?.hex ?? "··"));
+  }, byte?.hex ?? "··");
 }
 
 /** @param {Bus} bus @param {Layer | undefined} layer @param {Tag} tag */

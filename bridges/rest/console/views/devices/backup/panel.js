@@ -94,7 +94,7 @@ export class BackupPanel {
         textInput(this.ranges, (text) => {
           this.ranges = text;
         }, {class: "mono grow", "aria-label": t("Ranges"),
-          placeholder: t("Ranges, such as 0x8100-0x811F 0x8200+4")}),
+          placeholder: t("Ranges: 0x8100-0x811F 0x8200+4")}),
         button(t("Back up"), () => this.backUp(bus),
           {type: "submit", whyNot: whyNot ?? badRanges})),
       reasonLine(whyNotAsk(bus) ?? (this.ranges === "" ? null : badRanges)),
