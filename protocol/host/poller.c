@@ -225,11 +225,13 @@ static void on_read_done(struct ttc_request *request)
     if (lane->block == TTC_NO_BLOCK) {
         return;
     }
-    if (poller->plan.blocks[lane->block].period_ms == 0) {
+    struct ttc_poll_block *block = &poller->plan.blocks[lane->block];
+    ttc_tag_table_release(poller->tags, poller->plan.order[block->first], poller->listener);
+    if (block->period_ms == 0) {
         lane->polls_ahead = UINT32_MAX;
     }
     if (request->outcome == TTC_OUTCOME_DONE) {
-        on_read_answered(poller, &poller->plan.blocks[lane->block]);
+        on_read_answered(poller, block);
     } else if (request->outcome <= TTC_OUTCOME_TIMEOUT) {
         on_read_failed(poller, lane);
     } else {
@@ -245,6 +247,10 @@ static void start_lane(struct ttc_poller *poller, struct ttc_poll_lane *lane)
         const struct ttc_poll_block *block = &poller->plan.blocks[lane->block];
         if (!can_answer(poller, block) || (!forced && is_good(poller, block))) {
             continue;
+        }
+        /* Such a block is one tag. */
+        if (!ttc_length_is_legal(block->length, poller->requests->settings->fd)) {
+            ttc_tag_table_hold(poller->tags, poller->plan.order[block->first]);
         }
         lane->in_flight = true;
         lane->request = (struct ttc_request){

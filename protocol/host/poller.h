@@ -18,7 +18,7 @@ struct ttc_poll_queue {
 struct ttc_poller {
     struct ttc_requests *requests;
     const struct ttc_roster *roster;
-    const struct ttc_tag_table *tags;
+    struct ttc_tag_table *tags;
     const struct ttc_listener *listener;
     /* A tag may have changed unsaid, and cannot be read. */
     void (*on_unreadable)(void *context, uint32_t position);

@@ -11,6 +11,8 @@ struct ttc_tag_state {
     int64_t shown_ms;
     uint32_t at; /* where its bytes start, in its mirror */
     enum ttc_quality quality;
+    bool held;
+    bool changed_while_held;
 };
 
 /* A frame on its way to the tags that it touches. */
@@ -125,8 +127,29 @@ static bool refresh(struct ttc_tag_table *table, uint32_t position, bool bytes_c
 static void report(struct ttc_tag_table *table, uint32_t position, bool bytes_changed,
                    const struct ttc_listener *listener)
 {
-    if (refresh(table, position, bytes_changed)) {
+    struct ttc_tag_state *state = &table->states[position];
+
+    if (state->held && bytes_changed) {
+        state->changed_while_held = true;
+    } else if (refresh(table, position, bytes_changed)) {
         listener->on_change(listener->context, TTC_CHANGE_TAG, position);
+    }
+}
+
+void ttc_tag_table_hold(struct ttc_tag_table *table, uint32_t position)
+{
+    table->states[position].held = true;
+}
+
+void ttc_tag_table_release(struct ttc_tag_table *table, uint32_t position,
+                           const struct ttc_listener *listener)
+{
+    struct ttc_tag_state *state = &table->states[position];
+    bool changed = state->changed_while_held;
+
+    state->held = state->changed_while_held = false;
+    if (changed) {
+        report(table, position, true, listener);
     }
 }
 

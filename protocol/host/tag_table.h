@@ -45,6 +45,12 @@ void ttc_tag_table_follow_mirror(struct ttc_tag_table *table, uint16_t address, 
 bool ttc_tag_table_take(struct ttc_tag_table *table, const struct ttc_message *message,
                         int64_t unix_ms, const struct ttc_listener *listener);
 
+/* From the first call to the second, a tag's new bytes are not reported: they come in several
+ * frames, and a mix of old and new is a value that never was. */
+void ttc_tag_table_hold(struct ttc_tag_table *table, uint32_t position);
+void ttc_tag_table_release(struct ttc_tag_table *table, uint32_t position,
+                           const struct ttc_listener *listener);
+
 /* Makes a device's tag stale. */
 void ttc_tag_table_expire_one(struct ttc_tag_table *table, uint32_t position,
                               const struct ttc_listener *listener);

@@ -251,6 +251,23 @@ UNIT_TEST(polls_and_reads_that_nobody_answers_take_turns)
     rig_stop();
 }
 
+UNIT_TEST(a_poll_of_several_frames_is_one_change)
+{
+    struct ttc_tag tag = tag_at(0x35, 0x7100, 12, 1000);
+
+    start_with(&tag, 1);
+    rig_hear(0x7100, 0x35, 0x19, "0101010101010101");
+    rig_hear(0x7108, 0x35, 0x19, "01010101");
+    rig_wait(700);
+    rig_hear(0x7100, 0x35, 0x19, "0202020202020202");
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 1);
+    rig_hear(0x7108, 0x35, 0x19, "02020202");
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 2);
+    rig_hear(0x7108, 0x35, 0x19, "03");
+    assert_int_equal(rig.changes[TTC_CHANGE_TAG], 3);
+    rig_stop();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -265,6 +282,7 @@ int main(void)
         cmocka_unit_test(what_the_host_produces_stays_good_though_nobody_answers_its_polls),
         cmocka_unit_test(an_overwritten_tag_that_cannot_be_read_is_stale),
         cmocka_unit_test(polls_and_reads_that_nobody_answers_take_turns),
+        cmocka_unit_test(a_poll_of_several_frames_is_one_change),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
