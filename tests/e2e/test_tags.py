@@ -149,6 +149,12 @@ def test_bits_written_at_once_keep_each_other_and_their_neighbours(start_with, w
     assert played.registers[0x7500] == 0xFF
     gateway.put(tag("bit3"), {"value": False}).expect(200, data="F7")
 
+    played.store(0xF008, "3E")
+    played.protected.add(0x7500)
+    for bit, value in ((3, 1), (2, 0)):
+        gateway.put(tag(f"bit{bit}"), {"value": value}).expect(502)
+        gateway.wait_for_log(rf"0x7500.{bit} = {value} \(tag bit{bit}\) by .* failed with 502")
+
 
 def test_a_bit_in_system_space_needs_its_byte(start_with, wire):
     gateway = start_with(["valve,,0x2000.1,bool,,,,rw"], {"address": "0x06", "timeout_ms": 50})

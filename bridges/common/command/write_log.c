@@ -19,8 +19,10 @@ static void describe_write(const struct command *command, struct reason *text)
         snprintf(device, sizeof device, "0x%02X ", command->device);
     }
     if (command->reads_first) {
-        reason_set(text, "write %s0x%04X.%d = %u", device, command->address, command->form.bit,
-                   command->data[0]);
+        /* Once the byte has been read, the data is all of it. */
+        int shift = command->request.follows ? command->form.bit : 0;
+        reason_set(text, "write %s0x%04X.%d = %d", device, command->address, command->form.bit,
+                   command->data[0] >> shift & 1);
     } else if (shown < command->length) {
         reason_set(text, "write %s0x%04X = %s... (%u bytes)", device, command->address, data,
                    command->length);
