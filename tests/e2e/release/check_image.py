@@ -117,7 +117,7 @@ def test_production_composes_with_its_secrets(wire, new_broker, cleanup, tmp_pat
     (folder / "production/tags.csv").write_bytes(TAGS)
     path = folder / "production/ttgate.yaml"
     config = yaml.safe_load(path.read_text())
-    config["buses"][0].update(port=wire.url, access="write", tags="tags.csv")
+    config["buses"][0].update(port=wire.url, access="write", tags="tags.csv", tags_encoding="gbk")
     config["http"]["listen"] = job.variables["TTGATE_HTTP"]
     path.write_text(yaml.safe_dump(config))
 

@@ -36,7 +36,8 @@ class MainJob:
         self.device = Device(wire, 0x35, {0x7100: "0000", 0x7500: "0000"})
         self.variables = {"TTGATE_ID": "test", "TTGATE_BUS": f"line1={wire.url}",
                           "TTGATE_ACCESS": "write", "TTGATE_MQTT": broker.url,
-                          "TTGATE_HTTP": f"127.0.0.1:{self.port}", "TTGATE_TOKEN": TOKEN}
+                          "TTGATE_HTTP": f"127.0.0.1:{self.port}", "TTGATE_TOKEN": TOKEN,
+                          "TTGATE_TAGS_ENCODING": "gbk"}
 
     def wait_until_ready(self):
         wait_until(lambda: call(self.port, "/readyz"), "the gateway to be ready")
