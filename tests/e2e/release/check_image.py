@@ -5,10 +5,11 @@ import shutil
 import subprocess
 import uuid
 
+import pytest
 import yaml
 
-from release.builds import (BASE, BUILD_FLAGS, RUN_FLAGS, container, package, podman, run_in_guest,
-                            source)
+from release.builds import (BASE, BUILD_FLAGS, RUN_FLAGS, Container, container, package, podman,
+                            run_in_guest, source)
 from release.main_job import TAGS, TOKEN, MainJob, call
 from rig.broker import Subscriber
 from rig.install import output_of
@@ -72,30 +73,39 @@ def test_the_three_ways_to_a_can_port_need_no_capability(tmp_path):
     assert run_in_guest("three-ways", tmp_path / "usr/bin/ttgate").count(" works") == 3
 
 
+@pytest.fixture
+def engine(cleanup, tmp_path):
+    """podman's Docker API. podman-compose 1.0.3 cannot start a service on the host's network."""
+    path = tmp_path / "api"
+    service = cleanup.enter_context(subprocess.Popen(
+        ["podman", "--runtime=runc", "system", "service", "--time=0", f"unix://{path}"]))
+    cleanup.callback(service.terminate)
+    wait_until(path.exists, "podman's socket")
+    return f"unix://{path}"
+
+
 @contextlib.contextmanager
-def composed(file, variables):
+def composed(engine, file, variables):
     """Brings a Compose file up on the images that are built already. Yields the project's name."""
     project = f"ttgatecheck{uuid.uuid4().hex[:8]}"
     services = yaml.safe_load(file.read_text())["services"]
     override = file.with_name("images.yaml")
     override.write_text(yaml.safe_dump({"services": {
-        name: {"image": image(service["build"]["target"])} for name, service in services.items()}}))
-    compose = ["podman-compose", "-p", project, "-f", file, "-f", override,
-               f"--podman-run-args={' '.join(RUN_FLAGS)}"]
+        name: {"image": image(service["build"]["target"]),
+               "ulimits": {"nofile": 1024, "nproc": 1024}} for name, service in services.items()}}))
+    compose = ["docker-compose", "-H", engine, "-p", project, "-f", file, "-f", override]
     try:
         output_of(*compose, "up", "--detach", "--no-build", env=variables)
         yield project
     finally:
-        print(subprocess.run(["podman", "logs", f"{project}_gateway_1"], capture_output=True,
-                             text=True).stderr)
+        print(Container(f"{project}_gateway_1").log)
         output_of(*compose, "down", "--volumes", env=variables)
-        podman("network", "rm", "--force", f"{project}_default")
 
 
-def test_the_demo_composes(cleanup, tmp_path):
+def test_the_demo_composes(engine, cleanup, tmp_path):
     folder = shutil.copytree(source() / "docker", tmp_path / "docker")
     http, mqtt = free_port(), free_port()
-    cleanup.enter_context(composed(folder / "compose.demo.yaml",
+    cleanup.enter_context(composed(engine, folder / "compose.demo.yaml",
                                    {"HTTP_PORT": str(http), "MQTT_PORT": str(mqtt)}))
     wait_until(lambda: call(http, "/readyz", token=None) and accepts_connections(mqtt), "the demo")
     topics = cleanup.enter_context(contextlib.closing(Subscriber(mqtt, prefix="ttcanopen/demo/")))
@@ -105,7 +115,7 @@ def test_the_demo_composes(cleanup, tmp_path):
     topics.take("process/tag/pump_set_point", value=2400)
 
 
-def test_production_composes_with_its_secrets(wire, new_broker, cleanup, tmp_path):
+def test_production_composes_with_its_secrets(engine, wire, new_broker, cleanup, tmp_path):
     output_of("mosquitto_passwd", "-b", "-c", tmp_path / "passwords", "test", "sesame")
     broker = new_broker(settings=f"allow_anonymous true\npassword_file {tmp_path}/passwords")
     job = MainJob(wire, broker.start())
@@ -121,7 +131,7 @@ def test_production_composes_with_its_secrets(wire, new_broker, cleanup, tmp_pat
     config["http"]["listen"] = job.variables["TTGATE_HTTP"]
     path.write_text(yaml.safe_dump(config))
 
-    project = cleanup.enter_context(composed(folder / "compose.yaml",
+    project = cleanup.enter_context(composed(engine, folder / "compose.yaml",
                                              {"TTGATE_ID": "test", "BROKER_URL": broker.url}))
     job.run()
     podman("healthcheck", "run", f"{project}_gateway_1")

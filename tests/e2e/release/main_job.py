@@ -15,10 +15,10 @@ TAGS = "name,device,address,type,scale,access\n水温,0x35,0x7100,i16,0.1,r\n".e
 
 def call(port, path, body=None, token=TOKEN):
     """A GET, or with a body a PUT. None unless the answer is a success."""
+    login = {"Authorization": f"Bearer {token}"} if token else {}
     request = urllib.request.Request(
         f"http://127.0.0.1:{port}{path}", body and json.dumps(body).encode(),
-        {"Content-Type": "application/json", **({"Authorization": f"Bearer {token}"} if token else {})},
-        method="PUT" if body else "GET")
+        {"Content-Type": "application/json", **login}, method="PUT" if body else "GET")
     try:
         with _DIRECT.open(request, timeout=PATIENCE) as reply:
             return json.load(reply) if "/api/" in path else reply.read()
