@@ -43,8 +43,9 @@ scenario("the overview shows the broker, and the events that wait for it",
     for (const data of ["01", "02", "03"]) wire.send(0x7100, 0x35, 0x19, data);
     await shows(region(page, "Spool"), "on disk", /Events waiting\s*3/);
 
+    // Its root must stay root: the namespace of tests/browser/run has no other user.
     const settings = gateway.write("mosquitto.conf",
-      `listener ${brokerPort} 127.0.0.1\nallow_anonymous true\n`);
+      `listener ${brokerPort} 127.0.0.1\nallow_anonymous true\nuser root\n`);
     const broker = spawn("mosquitto", ["-c", settings],
       {stdio: "ignore", env: {PATH: `${process.env.PATH}:/usr/sbin`}});
     context.after(() => broker.kill());
