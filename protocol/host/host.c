@@ -195,15 +195,25 @@ void ttc_host_note_duplicate(struct ttc_host *host, uint8_t device, bool duplica
     ttc_host_spread_news(host, device, (struct ttc_roster_news){.changed = changed});
 }
 
-void ttc_host_doubt_state(struct ttc_host *host, uint8_t device)
+void ttc_host_doubt(struct ttc_host *host, uint8_t device, const struct ttc_message *write)
 {
     struct ttc_roster_entry *entry = &host->roster.entries[device];
+    uint16_t address = write->header.address;
+    bool changed = false;
 
-    if (entry->presence == TTC_PRESENCE_ONLINE) {
+    ttc_poller_reread(&host->poller, device, write);
+    if (entry->presence == TTC_PRESENCE_ONLINE &&
+        ttc_ranges_overlap(address, write->length, TTC_REGISTER_STATE, 1)) {
         entry->state_code = TTC_NOT_KNOWN;
         ttc_prober_ask(&host->prober, device);
-        ttc_host_spread_news(host, device, (struct ttc_roster_news){.changed = true});
+        changed = true;
     }
+    if (entry->group_slots_seen != 0 &&
+        ttc_ranges_overlap(address, write->length, TTC_REGISTER_GROUPS, TTC_GROUP_SLOTS)) {
+        entry->group_slots_seen = 0;
+        changed = true;
+    }
+    ttc_host_spread_news(host, device, (struct ttc_roster_news){.changed = changed});
 }
 
 void ttc_host_note_loss(struct ttc_host *host)

@@ -65,7 +65,10 @@ void ttc_host_submit(struct ttc_host *host, struct ttc_request *request, uint64_
 /* What only the sender of a request can know. A finished request's `done` may call these. */
 void ttc_host_note_member(struct ttc_host *host, uint8_t device, uint8_t group);
 void ttc_host_note_duplicate(struct ttc_host *host, uint8_t device, bool duplicate);
-void ttc_host_doubt_state(struct ttc_host *host, uint8_t device);
+
+/* A write may have changed one device's registers, and nothing confirmed it. Has their tags
+ * read again, and no longer shows a state or groups that lie among them. `done` may call it. */
+void ttc_host_doubt(struct ttc_host *host, uint8_t device, const struct ttc_message *write);
 
 /* Frames were lost on their way to us, so any tag may be out of date: has all read again. */
 void ttc_host_note_loss(struct ttc_host *host);

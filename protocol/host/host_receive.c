@@ -11,6 +11,15 @@ static bool is_single_device(const struct ttc_host *host, uint8_t device)
     return !ttc_device_is_multicast(device, &host->settings.groups);
 }
 
+/* In system space, the code that nodes produce with names its sender, whatever it means elsewhere.
+ */
+static bool names_its_sender(const struct ttc_host *host, const struct ttc_message *message)
+{
+    return ttc_message_is_from_device(message) ||
+           (message->header.function == host->settings.produce_function &&
+            ttc_space_of(message->header.address) == TTC_SPACE_SYSTEM);
+}
+
 /* Returns true if the device told a new state. */
 static bool hear_device(struct ttc_host *host, uint8_t device, const struct ttc_message *message,
                         struct ttc_time now)
@@ -65,6 +74,22 @@ void ttc_host_show_system(struct ttc_host *host, uint16_t address, size_t length
     }
 }
 
+static void doubt_written(struct ttc_host *host, const struct ttc_message *write)
+{
+    struct ttc_header header = write->header;
+
+    if (is_single_device(host, header.device)) {
+        ttc_host_doubt(host, header.device, write);
+        return;
+    }
+    struct ttc_device_set outsiders = ttc_roster_outsiders(&host->roster, header.device);
+    for (unsigned device = 1; device < TTC_DEVICE_COUNT; device++) {
+        if (!ttc_device_set_has(&outsiders, (uint8_t)device)) {
+            ttc_host_doubt(host, (uint8_t)device, write);
+        }
+    }
+}
+
 /* Each of these two returns true if a byte has a new value. */
 static bool update_mirror(struct ttc_host *host, const struct ttc_message *message, bool own,
                           int64_t unix_ms)
@@ -90,17 +115,13 @@ static bool update_device_tags(struct ttc_host *host, const struct ttc_message *
     struct ttc_header header = message->header;
     uint8_t job = ttc_function_job(header.function);
 
-    if (host->tags.index.count == 0 || header.function != ttc_function_at(job, header.address)) {
+    if (header.function != ttc_function_at(job, header.address)) {
         return false;
     }
     if (job == TTC_UNCONFIRMED_WRITE) {
-        bool single = is_single_device(host, header.device);
-        unsigned last = single ? header.device : TTC_DEVICE_COUNT - 1U;
-        for (unsigned device = single ? header.device : 1U; device <= last; device++) {
-            ttc_poller_reread(&host->poller, (uint8_t)device, message);
-        }
+        doubt_written(host, message);
     }
-    return ttc_function_is_from_device(header.function) &&
+    return host->tags.index.count > 0 && ttc_function_is_from_device(header.function) &&
            ttc_tag_table_take(&host->tags, message, unix_ms, &host->listener);
 }
 
@@ -130,8 +151,7 @@ static void take_message(struct ttc_host *host, const struct ttc_message *messag
     } else {
         answered = ttc_requests_receive(&host->requests, message, now);
     }
-    if (!own && ttc_message_is_from_device(message) &&
-        is_single_device(host, message->header.device)) {
+    if (!own && names_its_sender(host, message) && is_single_device(host, message->header.device)) {
         has_news = hear_device(host, message->header.device, message, now);
         if (host->settings.role == TTC_ROLE_HOST) {
             ttc_responder_receive(&host->responder, message, now.monotonic_us);

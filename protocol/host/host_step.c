@@ -11,6 +11,7 @@ void ttc_host_submit(struct ttc_host *host, struct ttc_request *request, uint64_
 
     if (request->gathering) {
         request->gathering->expected = ttc_roster_members(&host->roster, request->header.device);
+        request->gathering->outsiders = ttc_roster_outsiders(&host->roster, request->header.device);
     }
     ttc_requests_add(&host->requests, request, now_us);
 }

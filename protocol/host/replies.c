@@ -11,6 +11,7 @@ struct answer {
     bool is_error;
     struct ttc_rival *rival; /* another host's request that it could also be for */
     bool is_rivals;          /* as far as anything tells */
+    bool was_asked_for;      /* a read of ours was waiting for it */
     struct ttc_answered answered;
 };
 
@@ -96,8 +97,27 @@ static void gather(struct ttc_request *request, const struct answer *answer)
     }
 }
 
+/* Nothing in a frame says that it answers a group. */
+static bool is_from_outside_group(const struct ttc_request *request, const struct answer *answer)
+{
+    struct ttc_header header = answer->message->header;
+
+    if (!request->gathering || request->header.device == TTC_BROADCAST ||
+        ttc_device_set_has(&request->gathering->expected, header.device)) {
+        return false;
+    }
+    /* If it is a member too, a second answer follows. */
+    bool was_asked_alone = answer->rival && answer->rival->header.device == header.device &&
+                           !ttc_device_set_has(&answer->rival->maybe_refused, header.device);
+    return was_asked_alone || (header.function == TTC_UPLOAD &&
+                               ttc_device_set_has(&request->gathering->outsiders, header.device));
+}
+
 static bool is_ours(struct ttc_request *request, struct answer *answer)
 {
+    if (is_from_outside_group(request, answer)) {
+        return false;
+    }
     if (!answer->is_error) {
         answer->is_rivals = !request->data || confirms_rival(request, answer);
         return !request->data || !answer->is_rivals;
@@ -133,6 +153,10 @@ static void offer_to_waiting(struct ttc_requests *requests, struct ttc_request *
         bool background = request->rank == TTC_RANK_PROBE || request->rank == TTC_RANK_POLL;
         answer->answered.background |= background;
         answer->answered.user |= !background;
+        answer->was_asked_for |=
+            !request->gathering ||
+            request->gathering->members[answer->message->header.device].length ==
+                request->done_length;
     }
     if (request->gathering) {
         gather(request, answer);
@@ -142,6 +166,15 @@ static void offer_to_waiting(struct ttc_requests *requests, struct ttc_request *
         keep_reply(request, answer, request->done_length);
         ttc_requests_advance(requests, request, answer->now.monotonic_us);
     }
+}
+
+/* A read of a call's result may bring the last call's. Whichever of reply and result comes first,
+ * the second of the two frames holds the new one. */
+static bool may_answer_a_read(const struct answer *answer)
+{
+    return answer->was_asked_for ||
+           (answer->rival &&
+            !ttc_device_set_has(&answer->rival->maybe_refused, answer->message->header.device));
 }
 
 /* A call, or an unconfirmed write to many: any frame sent so far may still be refused. */
@@ -159,7 +192,8 @@ static void offer_to_listening(struct ttc_request *request, const struct answer 
     } else if (request->call.timeout_ms > 0 && request->progress.phase == TTC_PHASE_LISTENING &&
                message->header.address == request->call.address &&
                message->header.function == ttc_function_at(TTC_UPLOAD, request->call.address) &&
-               (request->call.length == 0 || request->call.length == message->length)) {
+               (request->call.length == 0 || request->call.length == message->length) &&
+               !may_answer_a_read(answer)) {
         request->call.length = message->length;
         keep_reply(request, answer, 0);
         ttc_request_finish(request, TTC_OUTCOME_DONE);
@@ -186,13 +220,14 @@ struct ttc_answered ttc_requests_receive(struct ttc_requests *requests,
         ttc_rivals_find(&requests->rivals, message, requests->settings, now.monotonic_us);
 
     for (struct ttc_request *request = requests->first; request; request = request->progress.next) {
-        if (request->progress.phase == TTC_PHASE_FINISHED || !is_addressed(request, device)) {
-            continue;
-        }
-        if (request->progress.phase == TTC_PHASE_WAITING) {
+        if (request->progress.phase == TTC_PHASE_WAITING && is_addressed(request, device)) {
             offer_to_waiting(requests, request, &answer);
-        } else if (!ttc_function_expects_reply(request->header.function) &&
-                   (request->gathering || request->call.timeout_ms > 0)) {
+        }
+    }
+    for (struct ttc_request *request = requests->first; request; request = request->progress.next) {
+        if (request->progress.phase != TTC_PHASE_FINISHED && is_addressed(request, device) &&
+            !ttc_function_expects_reply(request->header.function) &&
+            (request->gathering || request->call.timeout_ms > 0)) {
             offer_to_listening(request, &answer);
         }
     }

@@ -24,6 +24,7 @@ enum ttc_outcome {
     TTC_OUTCOME_LINK_DOWN,
     TTC_OUTCOME_EXPIRED,   /* its turn did not come in time */
     TTC_OUTCOME_CANCELLED, /* by the caller or by new settings */
+    TTC_OUTCOME_OVERTAKEN, /* see `leads` */
 };
 
 /* One device's part in a broadcast or group request. */
@@ -36,7 +37,9 @@ struct ttc_member_reply {
 
 /* Starts as zeros. */
 struct ttc_gathering {
-    struct ttc_device_set expected; /* the known members, filled in on submitting */
+    /* Filled in on submitting: those known to be members, and known not to be. */
+    struct ttc_device_set expected;
+    struct ttc_device_set outsiders;
     struct ttc_member_reply members[TTC_DEVICE_COUNT];
 };
 
@@ -60,7 +63,9 @@ struct ttc_request {
     struct ttc_call call;
     uint64_t deadline_us; /* for the first frame; 0: the queue's timeout alone */
     /* Read, modify, write: the read `leads`, and the write that its callback submits `follows`.
-     * Nothing else of that rank reaches the device between the two. */
+     * Nothing else of that rank is sent to the device's address between the two. If a write of
+     * another rank, or to a group, may have changed the bytes meanwhile, whichever of the two is
+     * under way ends as TTC_OUTCOME_OVERTAKEN. A new read that also `follows` keeps the turn. */
     bool leads;
     bool follows;
     void (*done)(struct ttc_request *request);
@@ -87,6 +92,7 @@ struct ttc_request {
         uint64_t turn; /* when it joined the line, or sent its frame, in the queue's own count */
         uint8_t chunk; /* the length of the current frame's range */
         bool cancelled;
+        bool overtaken;
         bool doubtful_error; /* `error` may have been meant for another host */
     } progress;
 };

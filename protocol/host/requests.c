@@ -79,7 +79,8 @@ void ttc_requests_advance(struct ttc_requests *requests, struct ttc_request *req
         request->progress.until_us = ttc_after_ms(
             now_us, request->gathering ? requests->settings->timeout_ms : request->call.timeout_ms);
     } else {
-        ttc_request_finish(request, TTC_OUTCOME_DONE);
+        ttc_request_finish(request,
+                           request->progress.overtaken ? TTC_OUTCOME_OVERTAKEN : TTC_OUTCOME_DONE);
     }
 }
 
@@ -294,6 +295,29 @@ struct ttc_frame ttc_requests_frame(const struct ttc_requests *requests,
     return ttc_message_encode(&message, requests->settings->root_protocol);
 }
 
+/* Writing back a byte that was read before this write would undo it. */
+static void overtake(struct ttc_requests *requests, const struct ttc_request *write)
+{
+    struct ttc_header header = ttc_request_current_header(write);
+
+    for (struct ttc_request *other = requests->first; other; other = other->progress.next) {
+        bool reading = other->leads && other->progress.phase == TTC_PHASE_WAITING;
+        bool has_read = other->follows && other->data && other->done_length == 0 &&
+                        other->progress.phase == TTC_PHASE_QUEUED;
+        if (!(reading || has_read) ||
+            !may_share_a_device(requests, header.device, other->header.device) ||
+            !ttc_ranges_overlap(header.address, write->progress.chunk, other->header.address,
+                                other->length)) {
+            continue;
+        }
+        /* A read waits for its reply, which would otherwise answer the next. */
+        other->progress.overtaken = true;
+        if (has_read) {
+            ttc_request_finish(other, TTC_OUTCOME_OVERTAKEN);
+        }
+    }
+}
+
 void ttc_requests_sent(struct ttc_requests *requests, struct ttc_request *request, uint64_t now_us)
 {
     /* In system space a value is produced with whatever code is set, and nobody confirms it. */
@@ -303,6 +327,9 @@ void ttc_requests_sent(struct ttc_requests *requests, struct ttc_request *reques
     request->progress.phase = answered ? TTC_PHASE_WAITING : TTC_PHASE_SENDING;
     request->progress.until_us = ttc_after_ms(now_us, requests->settings->timeout_ms);
     request->progress.turn = ++requests->turn;
+    if (request->data) {
+        overtake(requests, request);
+    }
 }
 
 void ttc_requests_deliver(struct ttc_requests *requests)

@@ -2,7 +2,7 @@
  * (replies.c). A frame is sent once and never repeated.
  *
  * Requests to one device and of one rank run in order, a frame at a time. All others run side by
- * side, unless their replies would look alike. Each call walks the list once or twice. */
+ * side, unless their replies would look alike. Each call walks the list a few times. */
 #pragma once
 
 #include "protocol/host/listener.h"

@@ -114,6 +114,7 @@ struct ttc_roster_news ttc_roster_hear(struct ttc_roster_entry *entry,
     /* One that was away may have been reset or replaced meanwhile. */
     if (entry->presence == TTC_PRESENCE_ABSENT || entry->presence == TTC_PRESENCE_OFFLINE) {
         entry->state_code = entry->clock = entry->rx_errors = entry->tx_errors = TTC_NOT_KNOWN;
+        entry->group_slots_seen = 0;
     }
     entry->presence = TTC_PRESENCE_ONLINE;
     entry->heard_us = now.monotonic_us;
@@ -161,4 +162,19 @@ struct ttc_device_set ttc_roster_members(const struct ttc_roster *roster, uint8_
                            member && entry->presence != TTC_PRESENCE_ABSENT);
     }
     return members;
+}
+
+struct ttc_device_set ttc_roster_outsiders(const struct ttc_roster *roster, uint8_t group)
+{
+    struct ttc_device_set members = ttc_roster_members(roster, group);
+    struct ttc_device_set outsiders = {{0}};
+
+    for (unsigned device = 0; group != TTC_BROADCAST && device < TTC_DEVICE_COUNT; device++) {
+        const struct ttc_roster_entry *entry = &roster->entries[device];
+        ttc_device_set_put(&outsiders, (uint8_t)device,
+                           entry->presence == TTC_PRESENCE_ONLINE &&
+                               entry->group_slots_seen == UINT16_MAX &&
+                               !ttc_device_set_has(&members, (uint8_t)device));
+    }
+    return outsiders;
 }

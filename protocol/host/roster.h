@@ -77,5 +77,8 @@ bool ttc_roster_may_be_running(const struct ttc_roster_entry *entry);
 /* Those known to be in a group; for the broadcast address, all. */
 struct ttc_device_set ttc_roster_members(const struct ttc_roster *roster, uint8_t group);
 
+/* Those whose groups are known, and do not include this one. */
+struct ttc_device_set ttc_roster_outsiders(const struct ttc_roster *roster, uint8_t group);
+
 /* True for a device's upload of 0xF118. */
 bool ttc_message_is_error_report(const struct ttc_message *message);

@@ -85,3 +85,31 @@ def test_a_full_bus_answers_a_scan_and_a_start_with_nothing_lost(start, wire):
     assert [each["device"] for each in started.expect(200, missing=[])["replies"]] == names
     gateway.wait_for(f"{BUS}/registers/0x1408?length=88", data=bytes(addresses).hex().upper())
     wait_until(lambda: gateway.get(BUS).json["counters"]["events"] == 3 * 88, "every event")
+
+
+def test_a_bystanders_frames_make_it_no_member(start, wire):
+    Device(wire, 0x31, {0x7100: "31"}, groups=[0x60])
+    Device(wire, 0x20)
+
+    def bystanders(frame):
+        if (frame.device, frame.function) == (0x60, 0x09):
+            wire.send_frames(message(0x7100, 0x20, 0x19, "20"), message(0x7100, 0x21, 0x19, "21"))
+        elif (frame.device, frame.function) == (0x60, 0x0D):  # another host stops 0x22
+            wire.send_frames(message(0xF008, 0x22, 0x0D, "44"), message(0xF008, 0x22, 0x1D, "44"))
+    wire.players.append(bystanders)
+    gateway = start(WINDOW)
+    gateway.get(device(0x20, "/groups")).expect(200, groups=[])
+
+    # The groups of 0x21 are not known, so its event cannot be told from a reply.
+    reply = gateway.get(register(0x60, 0x7100, "length=1")).expect(200)
+    assert [each["device"] for each in reply["replies"]] == ["0x21", "0x31"]
+    reply = gateway.put(device(0x60, "/state"), {"state": "stopped", "safe": False})
+    assert [each["device"] for each in reply.expect(200, missing=[])["replies"]] == ["0x31"]
+
+
+def test_groups_are_not_known_after_a_write_that_nothing_confirms(start, wire):
+    Device(wire, 0x35, state=CONFIGURATION, groups=[0x60])
+    gateway = start()
+    gateway.get(device(0x35, "/groups")).expect(200, groups=["0x60"])
+    gateway.put(register(0x35, 0xF020), {"data": "61", "confirm": False}).expect(202)
+    gateway.get(device(0x35)).expect(200, groups=None)

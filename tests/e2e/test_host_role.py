@@ -1,6 +1,6 @@
 """What a host answers, what an observer does not, and the client-service call (§4.5.6)."""
 from rig.frames import message
-from rig.plant import BUS, device, sent_so_far, settle
+from rig.plant import BUS, device, register, sent_so_far, settle
 
 HOST = {"role": "host", "address": "0x06"}
 
@@ -57,3 +57,20 @@ def test_a_call_writes_and_waits_for_its_result(start, wire):
 
     problem = gateway.post(device(0x35, "/call"), {**call, "timeout_ms": 20}).expect(504)
     assert "may have run" in problem["detail"]
+    gateway.post(device(0x35, "/call"), {**call, "result_address": "0x7FFF"}).expect(400)
+
+
+def test_the_reply_to_a_read_is_not_a_calls_result(start, wire):
+    gateway = start()
+    call = {"address": "0x7500", "data": "01", "result_address": "0x7100"}
+    calling = gateway.begin("POST", device(0x35, "/call"), call)
+    wire.expect(0x7500, 0x35, 0x17, "01")
+    reading = gateway.begin("GET", register(0x35, 0x7100, "length=1"))
+    wire.expect(0x7100, 0x35, 0x09, [1])
+    wire.send(0x7100, 0x35, 0x19, "AA")
+    reading.result().expect(200, data="AA")
+    # Another host reads it twice: it is answered, and then refused.
+    wire.send_frames(message(0x7100, 0x35, 0x09, [1]), message(0x7100, 0x35, 0x19, "AA"),
+                     message(0x7100, 0x35, 0x09, [1]), message(0x7100, 0x35, 0x1A, "0907"),
+                     message(0x7100, 0x35, 0x19, "BB"))
+    calling.result().expect(200, data="BB")

@@ -79,3 +79,10 @@ def test_the_bytes_of_a_producer_that_is_gone_are_stale(start, wire):
     wire.send(0x1400, 0x20, 0x19, "E803")
     gateway.wait_for(f"{BUS}/registers/0x1400?length=2", data="E803", quality="stale")
     assert blocks(gateway, "0x1000/5") == [("0x1400", "E803", "stale")]
+
+
+def test_a_producer_is_watched_whichever_code_is_set(start, wire):
+    gateway = start({"access": "listen", "device_timeout_ms": 100, "produce_function": "0x17"})
+    wire.send_frames(message(0x7500, 0x21, 0x17, "01"), message(0x2000, 0x07, 0x17, "01"))
+    gateway.wait_for(f"{BUS}/registers/0x2000?length=1", data="01", quality="stale")
+    assert [each["device"] for each in gateway.get(f"{BUS}/devices").json["devices"]] == ["0x07"]

@@ -1,6 +1,8 @@
 """State changes of one device (chapter 11)."""
+import pytest
+
 from rig.device import CONFIGURATION, RUNNING, STOPPED, Device
-from rig.plant import device, register
+from rig.plant import WINDOW, device, register, sent_so_far
 
 
 def test_the_safe_state_is_read_and_kept_unless_it_is_given(start, wire):
@@ -23,6 +25,16 @@ def test_nothing_is_written_if_the_safe_state_cannot_be_read(start, wire):
     gateway.put(device(0x35, "/state"), {"state": "stopped", "safe": True}).expect(504)
     wire.expect(0xF008, 0x35, 0x0E, [1])
     wire.expect(0xF008, 0x35, 0x0D, "4E")
+
+
+@pytest.mark.parametrize("code", ["11", "6E"])
+def test_nothing_is_written_if_the_state_does_not_tell_whether_it_is_safe(start, wire, code):
+    gateway = start()
+    starting = gateway.begin("PUT", device(0x35, "/state"), {"state": "running"})
+    wire.expect(0xF008, 0x35, 0x0E, [1])
+    wire.send(0xF008, 0x35, 0x1E, code)
+    assert "nothing was written" in starting.result().expect(502)["detail"]
+    assert [frame.function for frame in sent_so_far(gateway, wire)] == [0x0E]
 
 
 def test_each_state_takes_what_the_books_table_says(start, wire):
@@ -60,3 +72,33 @@ def test_the_state_after_reset_is_read_and_set(start, wire):
     gateway.get(device(0x35, "/state_after_reset")).expect(200, state="configuration")
     gateway.put(device(0x35, "/state_after_reset"), {"state": "running"}).expect(200, safe=False)
     assert played.load(0xF008, 2) == bytes([CONFIGURATION, RUNNING])
+
+
+@pytest.mark.parametrize("target", [0x35, 0x00])
+def test_a_state_is_read_again_when_the_confirmation_is_lost(start, wire, target):
+    gateway = start(WINDOW)
+    wire.send(0xF008, 0x35, 0x1E, [RUNNING])
+    gateway.wait_for(device(0x35), state="running", safe=False)
+    gateway.put(device(target, "/state"), {"state": "running", "safe": True}).expect(504)
+    gateway.get(device(0x35)).expect(200, state=None, safe=None)
+    wire.expect(0xF008, target, 0x0D, "3E")
+    wire.expect(0xF008, 0x35, 0x0E, [1])
+    wire.send(0xF008, 0x35, 0x1E, "3E")
+    gateway.wait_for(device(0x35), state="running", safe=True)
+
+
+def test_a_safe_state_that_is_set_between_read_and_write_is_kept(start, wire):
+    gateway = start()
+    stopping = gateway.begin("PUT", device(0x35, "/state"), {"state": "stopped"})
+    wire.expect(0xF008, 0x35, 0x0E, [1])
+    urgent = gateway.begin("PUT", device(0x35, "/state"),
+                           {"state": "running", "safe": True, "urgent": True})
+    wire.expect(0xF008, 0x35, 0x0D, "3E", urgent=True)
+    wire.send(0xF008, 0x35, 0x1E, "33")
+    wire.send(0xF008, 0x35, 0x1D, "3E", urgent=True)
+    urgent.result().expect(200)
+    wire.expect(0xF008, 0x35, 0x0E, [1])
+    wire.send(0xF008, 0x35, 0x1E, "3E")
+    wire.expect(0xF008, 0x35, 0x0D, "4E")
+    wire.send(0xF008, 0x35, 0x1D, "4E")
+    stopping.result().expect(200, state="stopped", safe=True)

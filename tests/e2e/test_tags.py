@@ -5,7 +5,7 @@ import pytest
 
 from rig.device import CONFIGURATION, RUNNING, Device
 from rig.frames import message
-from rig.plant import BUS, sent_so_far, settle
+from rig.plant import BUS, WINDOW, register, sent_so_far, settle
 from rig.waiting import wait_until
 
 HEADER = "name,device,address,type,scale,offset,unit,access,min,max,deadband,poll_ms,labels\n"
@@ -163,3 +163,32 @@ def test_a_bit_in_system_space_needs_its_byte(start_with, wire):
     gateway.put(tag("valve"), {"value": 1}).expect(202, data="83")
     produced = [wire.inbox.take(lambda frame: frame.function == 0x19) for _ in range(2)]
     assert produced == [message(0x2000, 0x06, 0x19, data) for data in ("81", "83")]
+
+
+def test_a_tag_is_read_again_when_the_confirmation_is_lost(start_with, wire):
+    gateway = start_with(["speed,0x35,0x7500,u8,,,,rw"], WINDOW)
+    wire.expect(0x7500, 0x35, 0x09, [1])
+    wire.send(0x7500, 0x35, 0x19, "00")
+    gateway.wait_for(tag("speed"), value=0)
+    gateway.put(tag("speed"), {"value": 9}).expect(504)
+    wire.inbox.take(lambda frame: frame.function == 0x08)
+    wire.expect(0x7500, 0x35, 0x09, [1])
+    wire.send(0x7500, 0x35, 0x19, "09")
+    gateway.wait_for(tag("speed"), value=9, quality="good")
+
+
+def test_a_bit_is_not_written_over_a_byte_that_keeps_changing(start_with, wire):
+    gateway = start_with(["lamp,0x35,0x7500.0,bool,,,,rw"])
+    wire.expect(0x7500, 0x35, 0x09, [1])
+    wire.send(0x7500, 0x35, 0x19, "00")
+    writing = gateway.begin("PUT", tag("lamp"), {"value": True})
+    for _ in range(4):
+        wire.expect(0x7500, 0x35, 0x09, [1])
+        urgent = gateway.begin("PUT", register(0x35, 0x7500), {"data": "80", "urgent": True})
+        wire.expect(0x7500, 0x35, 0x08, "80", urgent=True)
+        wire.send(0x7500, 0x35, 0x19, "00")
+        wire.send(0x7500, 0x35, 0x18, "80", urgent=True)
+        urgent.result().expect(200)
+    assert "nothing was written" in writing.result().expect(503, code="busy")["detail"]
+    assert {frame.data for frame in sent_so_far(gateway, wire) if frame.function == 0x08} == {
+        b"\x80"}

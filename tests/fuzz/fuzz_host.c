@@ -440,7 +440,9 @@ static void tell_host(struct input *input)
     if (choice == 0) {
         ttc_host_forget(rig.host, device);
     } else if (choice == 1) {
-        ttc_host_doubt_state(rig.host, device);
+        ttc_host_doubt(
+            rig.host, device,
+            &(struct ttc_message){{.address = TTC_REGISTER_STATE}, sizeof answer, answer});
     } else if (choice == 2) {
         ttc_host_note_loss(rig.host);
     } else {

@@ -60,6 +60,11 @@ static void explain(const struct command *command, struct problem *problem)
         problem_set(problem, PROBLEM_TIMEOUT,
                     "%s %s after the write was sent; it may have taken effect, so read it back",
                     name, link_down ? "went down" : "was reconfigured");
+    } else if (request->outcome == TTC_OUTCOME_OVERTAKEN) {
+        problem_set(problem, PROBLEM_BUSY,
+                    "other writes kept changing 0x%04X between its read and this write, so "
+                    "nothing was written; try again",
+                    command->address);
     } else if (link_down) {
         problem_set(problem, PROBLEM_BUS_DOWN, "%s went down; the log says more", name);
     } else if (request->outcome == TTC_OUTCOME_EXPIRED && request->done_length == 0 &&

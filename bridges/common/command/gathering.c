@@ -36,6 +36,8 @@ static void write_member(struct command *command, uint8_t device)
 static struct tally write_lists(struct command *command)
 {
     const struct ttc_gathering *gathering = command->gathering;
+    /* Anyone may upload a process variable during the window, so that proves no membership. */
+    bool may_be_events = command->request.header.function == TTC_READ;
     struct tally tally = {0};
 
     json_begin_array(&command->reply, "replies");
@@ -44,7 +46,7 @@ static struct tally write_lists(struct command *command)
         const struct ttc_member_reply *member = &gathering->members[device];
         bool heard = member->refused || member->length > 0;
 
-        if (heard && command->device != TTC_BROADCAST) {
+        if (heard && command->device != TTC_BROADCAST && (member->refused || !may_be_events)) {
             ttc_host_note_member(command->bus->host, device, command->device);
         }
         if (member->refused || member->length == command->length) {
@@ -68,9 +70,9 @@ static void report_confirmed_write(struct command *command, const struct tally *
     struct problem problem;
 
     json_bool(&command->reply, "confirmed", complete);
-    for (unsigned device = 0; command_silences(command) && device < TTC_DEVICE_COUNT; device++) {
+    for (unsigned device = 0; device < TTC_DEVICE_COUNT; device++) {
         if (ttc_device_set_has(&tally->missing, (uint8_t)device)) {
-            ttc_host_doubt_state(command->bus->host, (uint8_t)device);
+            command_doubt_write(command, (uint8_t)device);
         }
     }
     if (complete || (command_silences(command) && tally->refused == 0)) {

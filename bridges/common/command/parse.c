@@ -145,6 +145,10 @@ static bool parse_call(struct command *command, const cJSON *fields, struct prob
     }
     command->unconfirmed = true;
     call->length = (uint8_t)length;
+    if (length > 0 && !ttc_range_fits_space(call->address, length)) {
+        return reason_set(why, "a result of %u bytes at 0x%04X would run past the end of its space",
+                          length, call->address);
+    }
     return ttc_length_is_legal(length, command->bus->config->host.fd) ||
            reason_set(why, "a result is one frame, and no frame on this bus has %u bytes", length);
 }

@@ -26,6 +26,8 @@ struct command {
     bool urgent;
     bool from_mirror;
     bool reads_first; /* to keep the byte's other bits, or the safe state */
+    uint8_t asked;    /* then: the byte of `data` as it was given */
+    uint8_t first_reads;
     struct ttc_call call;
     enum view view;
     struct ttc_tag form; /* for VIEW_VALUE: a tag without its texts, which a reload may free */
@@ -78,6 +80,9 @@ void command_write_bytes(struct command *command, const uint8_t *bytes, size_t l
 
 /* Reports on a request to a broadcast or a group. */
 void command_report_gathering(struct command *command);
+
+/* The device did not confirm the write, so what is known of those registers may be out of date. */
+void command_doubt_write(const struct command *command, uint8_t device);
 
 /* A state change that the device may be unable to confirm. */
 bool command_silences(const struct command *command);

@@ -6,6 +6,12 @@
 #include "bridges/common/memory.h"
 #include "bridges/common/tag_json.h"
 
+enum {
+    MAX_FIRST_READS = 4
+};
+
+static void read_first(struct command *command);
+
 void command_write_bytes(struct command *command, const uint8_t *bytes, size_t length)
 {
     json_hex(&command->reply, "data", bytes, length);
@@ -51,15 +57,37 @@ static void report_answer(struct command *command)
     command_finish(command, 200);
 }
 
+void command_doubt_write(const struct command *command, uint8_t device)
+{
+    for (size_t at = 0; at < command->length;) {
+        struct ttc_message part = {.header = {.address = (uint16_t)(command->address + at)},
+                                   .length = (uint8_t)ttc_next_chunk(command->length - at, true),
+                                   .data = command->data + at};
+        ttc_host_doubt(command->bus->host, device, &part);
+        at += part.length;
+    }
+}
+
+static void report_missing_confirmation(struct command *command)
+{
+    command_doubt_write(command, command->device);
+    if (command_silences(command)) {
+        report_unconfirmed(command);
+    } else {
+        command_fail_request(command);
+    }
+}
+
 static void on_done(struct ttc_request *request)
 {
     struct command *command = request->context;
 
     if (request->gathering) {
         command_report_gathering(command);
-    } else if (request->outcome == TTC_OUTCOME_TIMEOUT && command_silences(command)) {
-        ttc_host_doubt_state(command->bus->host, command->device);
-        report_unconfirmed(command);
+    } else if (request->outcome == TTC_OUTCOME_OVERTAKEN) {
+        read_first(command);
+    } else if (request->outcome == TTC_OUTCOME_TIMEOUT && command->data && !command->unconfirmed) {
+        report_missing_confirmation(command);
     } else if (request->outcome != TTC_OUTCOME_DONE) {
         command_fail_request(command);
     } else if (command->unconfirmed && command->op != COMMAND_CALL) {
@@ -96,8 +124,8 @@ static void send_main_request(struct command *command)
                                                .done = on_done});
 }
 
-/* False if it has failed the command. */
-static bool keep_state(struct command *command, uint8_t present)
+/* Only a listed, lasting state tells whether it is safe. False if it has failed the command. */
+static bool can_keep_from(struct command *command, uint8_t present)
 {
     enum ttc_state state = ttc_state_of_code(present);
     struct problem problem;
@@ -105,12 +133,11 @@ static bool keep_state(struct command *command, uint8_t present)
     if (state == TTC_STATE_UNKNOWN || state == TTC_STATE_RESET) {
         problem_set(&problem, PROBLEM_DEVICE_ERROR,
                     "0x%02X is in the state 0x%02X, which has no safe form, so nothing was "
-                    "written; give a state too",
+                    "written; give both a state and \"safe\"",
                     command->device, present);
         command_fail(command, &problem);
         return false;
     }
-    command->data[0] = ttc_state_code(state, command->data[0]);
     return true;
 }
 
@@ -120,14 +147,20 @@ static void on_first_read_done(struct ttc_request *request)
     uint8_t present = command->result[0];
     uint8_t *wanted = command->data;
 
+    if (request->outcome == TTC_OUTCOME_OVERTAKEN) {
+        read_first(command);
+        return;
+    }
     if (request->outcome != TTC_OUTCOME_DONE) {
         command_fail_request(command);
         return;
     }
+    *wanted = command->asked;
+    if (command->address == TTC_REGISTER_STATE && !can_keep_from(command, present)) {
+        return;
+    }
     if (command->op == COMMAND_SET_SAFE) {
-        if (!keep_state(command, present)) {
-            return;
-        }
+        *wanted = ttc_state_code(ttc_state_of_code(present), *wanted);
     } else if (command->view == VIEW_STATE) {
         *wanted = ttc_state_code(ttc_state_of_code(*wanted), ttc_state_code_is_safe(present));
     } else {
@@ -135,6 +168,21 @@ static void on_first_read_done(struct ttc_request *request)
         *wanted = (uint8_t)(*wanted ? present | mask : present & ~mask);
     }
     send_main_request(command);
+}
+
+/* Reads the byte to keep part of, and again whenever another write of ours has come between. */
+static void read_first(struct command *command)
+{
+    if (command->first_reads++ == MAX_FIRST_READS) {
+        command_fail_request(command);
+        return;
+    }
+    command_send(command, (struct ttc_request){.header = header_for(command, false),
+                                               .length = 1,
+                                               .result = command->result,
+                                               .leads = true,
+                                               .follows = command->first_reads > 1,
+                                               .done = on_first_read_done});
 }
 
 void command_run_transfer(struct command *command)
@@ -150,12 +198,9 @@ void command_run_transfer(struct command *command)
         command->gathering = must_allocate(1, sizeof *command->gathering);
     }
     command->result = must_allocate(command->gathering ? TTC_DEVICE_COUNT : 1, result_size);
-    if (command->reads_first) {
-        command_send(command, (struct ttc_request){.header = header_for(command, false),
-                                                   .length = 1,
-                                                   .result = command->result,
-                                                   .leads = true,
-                                                   .done = on_first_read_done});
+    if (command->data && command->reads_first) {
+        command->asked = command->data[0];
+        read_first(command);
     } else {
         send_main_request(command);
     }
