@@ -3,8 +3,34 @@
 
 static const struct ttc_bitrates one_megabit = {1000000, 0};
 
-/* The bounds are those of ISO 11898-1: no stuff bit, and one after every four bits. */
-UNIT_TEST(a_classic_frame_lasts_between_its_unstuffed_and_its_worst_length)
+/* Lays a classic extended frame out bit by bit, as the standard describes it. */
+static uint32_t count_bits_plainly(const struct ttc_frame *frame)
+{
+    uint64_t head =
+        (uint64_t)(frame->id >> 18) << 27 | 3U << 25 | (frame->id & 0x3FFFF) << 7 | frame->length;
+    unsigned end = 39 + 8U * frame->length;
+    unsigned crc = 0;
+    unsigned last = 1;
+    unsigned run = 0;
+    uint32_t count = 13;
+
+    for (unsigned i = 0; i < end + 15; i++, count++) {
+        unsigned bit = i < 39    ? head >> (38 - i) & 1
+                       : i < end ? frame->data[(i - 39) / 8] >> (7 - (i - 39) % 8) & 1
+                                 : crc >> 14 & 1;
+        crc = crc << 1 ^ ((crc >> 14 & 1) != bit ? 0x4599 : 0);
+        run = bit == last ? run + 1 : 1;
+        last = bit;
+        if (run == 5) {
+            last = !bit;
+            run = 1;
+            count++;
+        }
+    }
+    return count;
+}
+
+UNIT_TEST(a_classic_frame_lasts_as_long_as_its_bits)
 {
     uint64_t seed = 3;
 
@@ -13,10 +39,11 @@ UNIT_TEST(a_classic_frame_lasts_between_its_unstuffed_and_its_worst_length)
                                   .extended = true,
                                   .length = (uint8_t)(unit_random(&seed) % 9)};
         for (size_t i = 0; i < frame.length; i++) {
-            frame.data[i] = (uint8_t)unit_random(&seed);
+            frame.data[i] =
+                (uint8_t)(round % 4 == 0 ? unit_random(&seed) % 2 * 0xFF : unit_random(&seed));
         }
-        assert_in_range(ttc_frame_duration_ns(&frame, one_megabit) / 1000, 67 + 8 * frame.length,
-                        80 + 10 * frame.length);
+        assert_int_equal(ttc_frame_duration_ns(&frame, one_megabit),
+                         1000 * count_bits_plainly(&frame));
     }
 }
 
@@ -61,7 +88,7 @@ UNIT_TEST(a_level_is_entered_at_its_mark_and_left_five_points_below)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_classic_frame_lasts_between_its_unstuffed_and_its_worst_length),
+        cmocka_unit_test(a_classic_frame_lasts_as_long_as_its_bits),
         cmocka_unit_test(stuff_bits_are_counted_exactly),
         cmocka_unit_test(only_the_data_phase_of_an_fd_frame_runs_at_the_data_rate),
         cmocka_unit_test(a_level_is_entered_at_its_mark_and_left_five_points_below),
