@@ -215,8 +215,8 @@ static int make_room(struct spool_file *file, struct job *job, size_t needed)
     struct chunk *oldest = NULL;
     int64_t dropped_id = 0;
     bool exhausted;
-    int error =
-        read_gap(file, job, wanted < MAX_DROP_BYTES ? wanted : MAX_DROP_BYTES, &oldest, &exhausted);
+    size_t bytes = wanted < MAX_DROP_BYTES ? (size_t)wanted : MAX_DROP_BYTES;
+    int error = read_gap(file, job, bytes, &oldest, &exhausted);
 
     for (struct chunk *next; oldest; oldest = next) {
         loss_list_add_records(&dropped, oldest->bytes, oldest->size,

@@ -61,8 +61,9 @@ def build_in(image, name, script):
                     "-e", "CMAKE_C_COMPILER_LAUNCHER=ccache", "-w", "/build/source", image,
                     "sh", "-ec", script)
     (folder / "build.log").write_text(output)
-    assert "100% tests passed" in output
-    assert re.findall(r"^(?!dpkg-architecture:).*warning:.*", output, re.M) == []
+    warnings = re.findall(r"^(?!dpkg-architecture:).*warning:.*", output, re.M)
+    assert not warnings, "\n".join(warnings)
+    assert "100% tests passed" in output, f"no unit tests ran; see {folder}/build.log"
     return folder
 
 
