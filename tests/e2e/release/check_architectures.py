@@ -77,3 +77,4 @@ def test_armhf_runs_across_2038_on_a_kernel_s_clock(emulated):
     assert [event["seq"] for event in events] == list(range(1, len(events) + 1))
     assert events[0]["ts"] < 2**31 * 1000 < events[-1]["ts"]
     assert any(re.match(r"2040-\S+ info stopping", line) for line in lines)
+    assert any("undelivered messages are lost" in line for line in lines)
