@@ -14,10 +14,14 @@ endif()
 set(fuzz_config_wraps user_file_read stat eaccess)
 set(fuzz_commands_wraps clock_unix_us getrandom write)
 
+# Make builds the targets on its command line one by one, but those of one target side by side.
+add_custom_target(fuzz_all)
+
 file(GLOB sources CONFIGURE_DEPENDS fuzz_*.c)
 foreach(source IN LISTS sources)
   get_filename_component(name "${source}" NAME_WE)
   add_executable(${name} EXCLUDE_FROM_ALL "${source}")
+  add_dependencies(fuzz_all ${name})
   target_link_libraries(${name} PRIVATE fuzz_rig)
   list(TRANSFORM ${name}_wraps PREPEND LINKER:--wrap=)
   target_link_options(${name} PRIVATE -fsanitize=fuzzer ${${name}_wraps})

@@ -94,7 +94,9 @@ def soak(folder, rounds, rate):
             if undone := KINDS_OF_WORK - set(load.done - before):
                 return [f"round {number} had no {', no '.join(sorted(undone))}"]
     print(", ".join(f"{count} {kind}" for kind, count in load.done.most_common()))
-    return list(find_growth(usages[WARM_UP_ROUNDS - 1], usages[-1]))
+    # The heap may swell for one round. A leak shows in both of the last two.
+    last = min(usages[WARM_UP_ROUNDS:][-2:], key=lambda usage: usage.memory_kb)
+    return list(find_growth(usages[WARM_UP_ROUNDS - 1], last))
 
 
 def main():
