@@ -12,6 +12,12 @@ void ttc_prober_ask(struct ttc_prober *prober, uint8_t device)
     prober->deadline_us = 0;
 }
 
+static uint64_t quiet_from_us(const struct ttc_prober *prober, uint8_t device)
+{
+    return ttc_after_ms(prober->roster->entries[device].heard_us,
+                        prober->requests->settings->device_timeout_ms);
+}
+
 static void on_probe_done(struct ttc_request *request)
 {
     struct ttc_prober *prober = request->context;
@@ -20,8 +26,9 @@ static void on_probe_done(struct ttc_request *request)
 
     probe->in_flight = false;
     prober->deadline_us = 0;
+    /* One that talks is there, also if it leaves a question about its state unanswered. */
     if (request->outcome == TTC_OUTCOME_TIMEOUT &&
-        prober->roster->entries[device].heard_us < probe->began_us) {
+        quiet_from_us(prober, device) <= probe->began_us) {
         prober->on_quiet(prober->context, device);
     } else if (request->outcome > TTC_OUTCOME_TIMEOUT) {
         probe->asked_for = true; /* it proved nothing */
@@ -52,20 +59,23 @@ static uint64_t due_us(const struct ttc_prober *prober, uint8_t device, bool may
 {
     const struct ttc_roster_entry *entry = &prober->roster->entries[device];
     const struct ttc_probe *probe = &prober->probes[device];
-    uint32_t timeout_ms = prober->requests->settings->device_timeout_ms;
+    uint64_t quiet_us = quiet_from_us(prober, device);
+    uint64_t again_us =
+        ttc_after_ms(probe->began_us, prober->requests->settings->device_timeout_ms);
 
     if (entry->presence == TTC_PRESENCE_ABSENT || probe->in_flight) {
         return TTC_NEVER;
     }
     if (!may_transmit) {
-        return entry->presence == TTC_PRESENCE_ONLINE ? ttc_after_ms(entry->heard_us, timeout_ms)
-                                                      : TTC_NEVER;
+        return entry->presence == TTC_PRESENCE_ONLINE ? quiet_us : TTC_NEVER;
     }
     if (probe->asked_for) {
         return 0;
     }
-    bool heard_since = entry->state_code != TTC_NOT_KNOWN && entry->heard_us > probe->began_us;
-    return ttc_after_ms(heard_since ? entry->heard_us : probe->began_us, timeout_ms);
+    if (quiet_us <= probe->began_us) {
+        return again_us;
+    }
+    return entry->state_code == TTC_NOT_KNOWN ? ttc_earlier(quiet_us, again_us) : quiet_us;
 }
 
 uint64_t ttc_prober_step(struct ttc_prober *prober, bool may_transmit, uint64_t now_us)

@@ -43,6 +43,21 @@ UNIT_TEST(a_refusal_of_the_probe_proves_life)
     rig_stop();
 }
 
+UNIT_TEST(a_device_that_talks_but_answers_no_probe_is_online_until_it_falls_quiet)
+{
+    rig_start(rig_settings());
+    for (int second = 0; second < 30; second++) {
+        rig_hear(0x1400, 0x35, 0x19, "01");
+        rig_wait(900);
+        assert_int_equal(entry(0x35)->presence, TTC_PRESENCE_ONLINE);
+    }
+    rig_wait(5249 - 900);
+    assert_int_equal(quality(0x1400), TTC_QUALITY_GOOD);
+    rig_wait(1);
+    assert_int_equal(entry(0x35)->presence, TTC_PRESENCE_OFFLINE);
+    rig_stop();
+}
+
 UNIT_TEST(another_hosts_requests_keep_nobody_alive)
 {
     struct ttc_host_settings settings = rig_settings();
@@ -130,6 +145,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_steady_value_of_a_device_that_answers_probes_stays_good),
         cmocka_unit_test(a_refusal_of_the_probe_proves_life),
+        cmocka_unit_test(a_device_that_talks_but_answers_no_probe_is_online_until_it_falls_quiet),
         cmocka_unit_test(another_hosts_requests_keep_nobody_alive),
         cmocka_unit_test(with_the_link_down_nobody_is_online_and_then_all_are_asked),
         cmocka_unit_test(a_broadcast_does_not_wait_for_hosts_without_registers),
