@@ -15,7 +15,7 @@ install(DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}" DESTINATION "${header_root}" COM
 
 include(CMakePackageConfigHelpers)
 set(cmake_folder "${CMAKE_INSTALL_LIBDIR}/cmake/ttcanopen")
-write_basic_package_version_file(ttcanopen-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(ttcanopen-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT ttcanopen NAMESPACE ttcanopen:: FILE ttcanopen-config.cmake
         DESTINATION "${cmake_folder}" COMPONENT library)
 install(FILES "${CMAKE_CURRENT_BINARY_DIR}/ttcanopen-config-version.cmake"
