@@ -16,6 +16,7 @@
  * times: warnings must not crowd out the errors. */
 enum doubt {
     DOUBT_HEADING,
+    DOUBT_COMMENT,
     DOUBT_NOT_WRITABLE,
     DOUBT_NO_OWN_ADDRESS,
     DOUBT_NOT_POLLED,
@@ -29,6 +30,8 @@ enum {
 
 static const char *const doubts[DOUBT_COUNT] = {
     [DOUBT_HEADING] = "has no address and no type, so it is skipped; start a heading with #",
+    [DOUBT_COMMENT] = "is skipped, since its row starts with #; to keep it, start that cell "
+                      "otherwise",
     [DOUBT_NOT_WRITABLE] = "is rw, but outside the bus's writable ranges, so writes will be "
                            "refused; widen writable, or set access to r",
     [DOUBT_NO_OWN_ADDRESS] = "is rw in system space, where the gateway writes under its own "
@@ -227,6 +230,20 @@ static void read_row(struct tag_reader *reader, const struct csv_row *source)
     }
 }
 
+/* Where the first column is free text, "# of starts" may not be meant as a comment. */
+static void weigh_comment(struct tag_reader *reader, const struct csv_row *source)
+{
+    const size_t *positions = reader->columns.positions;
+    const struct tag_row *row = &reader->row;
+
+    pick_cells(reader, source);
+    if (positions[COLUMN_NAME] > 0 && positions[COLUMN_ADDRESS] > 0 &&
+        *row->cells[COLUMN_NAME] != '\0' && *row->cells[COLUMN_ADDRESS] != '\0' &&
+        *row->cells[COLUMN_TYPE] != '\0') {
+        doubt(reader, DOUBT_COMMENT, row->cells[COLUMN_NAME]);
+    }
+}
+
 static void read_rows(struct tag_reader *reader, size_t row_count, struct arena *scratch)
 {
     struct csv_rows rows;
@@ -238,8 +255,8 @@ static void read_rows(struct tag_reader *reader, size_t row_count, struct arena 
     for (const struct csv_row *row; (row = csv_rows_next(&rows));) {
         if (row->fault) {
             findings_error(reader->row.findings, reader->row.place, row->line, "%s", row->fault);
-        } else if (!row->is_comment && row->line > reader->columns.line) {
-            read_row(reader, row);
+        } else if (row->line > reader->columns.line) {
+            (row->is_comment ? weigh_comment : read_row)(reader, row);
         }
     }
     csv_rows_close(&rows);

@@ -85,6 +85,14 @@ def test_extra_columns_and_headings_are_skipped_aloud(tags):
                                         (2, '"Tanks" has no address')])
 
 
+def test_a_description_that_passes_for_a_comment_is_skipped_aloud(tags):
+    found, warnings = tags("description,name,address,type\n# Pumps, left\n"
+                           "# of starts,starts,0x1400,u16\nSpeed,speed,0x1402,u16\n")
+    assert [tag["name"] for tag in found] == ["speed"]
+    assert_findings(warnings, "t.csv", [(3, '"starts" is skipped')])
+    assert tags("name,address,type\n#starts,0x1400,u16\nspeed,0x1402,u16\n")[1] == []
+
+
 def test_the_other_columns(tags):
     [tag, text], _ = tags("name,address,type,offset,min,deadband,poll_ms,byte_order,description\n"
                           'a,0x1400,i32,\u221240,-5,1E-02,500 ms,CDAB,"two\nlines, 5"""\n'
