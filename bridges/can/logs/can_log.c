@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "bridges/can/digits.h"
 #include "bridges/can/logs/log_line.h"
 #include "config/text_encoding.h"
 
@@ -102,12 +103,32 @@ static bool collect_line(struct can_log_parser *parser)
     return parser->ended && parser->length > 0;
 }
 
+/* Our own logs mark a gap with a comment, which other programs pass over. */
+static bool read_gap(const char *text, struct can_log_entry *entry)
+{
+    static const char start[] = "# lost ";
+
+    if (strncmp(text, start, strlen(start)) != 0) {
+        return false;
+    }
+    const char *count = text + strlen(start);
+    size_t length = strcspn(count, " ");
+    if (strcmp(count + length, " frames") != 0 || !digits_parse(count, length, 10, &entry->drops)) {
+        return false;
+    }
+    entry->kind = CAN_LOG_DROPS;
+    return true;
+}
+
 static bool read_line(struct can_log_parser *parser, struct can_log_entry *entry)
 {
     struct can_log_context *context = &parser->context;
     bool indented = parser->line[0] == '\t';
     struct log_line line;
 
+    if (read_gap(parser->line, entry)) {
+        return true;
+    }
     log_line_split(&line, parser->line);
     if (line.count == 0) {
         return false;

@@ -60,6 +60,12 @@ UNIT_TEST(the_screen_format)
            "1 can0 -0 20000040#00;4-3;");
 }
 
+UNIT_TEST(a_gap_in_a_log_of_ours_is_told_from_other_comments)
+{
+    expect("# lost 120 frames\r\n# lost some frames\n# lost 3 bolts\n123#11",
+           "1-120;4  -0 123#11;");
+}
+
 UNIT_TEST(what_is_damaged_yields_no_frame)
 {
     static const char *const lines[] = {
@@ -148,6 +154,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_log_format),
         cmocka_unit_test(the_screen_format),
+        cmocka_unit_test(a_gap_in_a_log_of_ours_is_told_from_other_comments),
         cmocka_unit_test(what_is_damaged_yields_no_frame),
         cmocka_unit_test(lines_are_counted_through_comments_and_any_ending),
         cmocka_unit_test(vector_asc),
