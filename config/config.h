@@ -108,7 +108,6 @@ struct http_token {
 
 struct http_config {
     struct endpoint listen; /* port 0: any free one */
-    bool allow_anonymous;
     const struct http_token *tokens;
     size_t token_count;
     const char *cert_file; /* with key_file: HTTPS */
@@ -120,6 +119,7 @@ struct http_config {
     uint32_t max_connections;
     uint32_t max_streams;
     uint32_t idle_timeout_s;
+    bool allow_anonymous;
 };
 
 struct config {

@@ -5,10 +5,10 @@
 
 /* When a register is uploaded unasked (§4.5.2). Any of the three causes may be combined. */
 struct ttc_trigger {
-    bool on_change;
-    double min_change;  /* of a number, since it was last uploaded; 0: any change */
     uint32_t period_ms; /* 0: not periodic */
-    bool on_threshold;  /* on reaching `threshold`, and on falling below it less `hysteresis` */
+    bool on_change;
+    bool on_threshold; /* on reaching `threshold`, and on falling below it less `hysteresis` */
+    double min_change; /* of a number, since it was last uploaded; 0: any change */
     double threshold;
     double hysteresis;
     bool urgent;    /* at priority 0 */

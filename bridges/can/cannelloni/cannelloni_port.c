@@ -33,7 +33,7 @@ struct cannelloni_port {
     bool peer_is_named;
     unsigned ticks;
     struct cannelloni_sequence received;
-    uint64_t received_us; /* monotonic: a step of the wall clock is no pause */
+    uint64_t received_us;    /* monotonic: a step of the wall clock is no pause */
     uint32_t dropped_unseen; /* by the kernel, since the peer's last readable datagram */
     uint8_t next_sequence;
 };

@@ -80,7 +80,7 @@ struct ttc_frame take_frame(struct input *input, enum ttc_root_protocol root)
 
 uint8_t byte_of_register(uint8_t device, size_t address)
 {
-    return (uint8_t)(device * 31U + (address >> 8) * 7 + address);
+    return (uint8_t)((size_t)device * 31 + (address >> 8) * 7 + address);
 }
 
 struct ttc_frame reply_to(const struct ttc_message *request, uint8_t device,
