@@ -108,7 +108,7 @@ static inline int compare_times(const void *first, const void *second)
 static inline void print_percentiles(uint32_t *times_ns, size_t count)
 {
     qsort(times_ns, count, sizeof *times_ns, compare_times);
-    double p50_ns = times_ns[count / 2];
-    double p99_ns = times_ns[count * 99 / 100];
+    uint32_t p50_ns = times_ns[count / 2];
+    uint32_t p99_ns = times_ns[count * 99 / 100];
     printf("\"p50_us\":%.1f,\"p99_us\":%.1f}\n", p50_ns / 1e3, p99_ns / 1e3);
 }
