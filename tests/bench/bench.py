@@ -20,8 +20,14 @@ TRIALS = {
                               gateway={**SIXTEEN, "tags": 625}),
     **{f"tags {count}": partial(carry, "ttgate", gateway={"mqtt": {"qos": 0}, "tags": count})
        for count in (10000, 100000)},
-    "read": read_device,
+    "read alone": partial(read_device, with_mqtt=False),
+    "read published": partial(read_device, with_mqtt=True),
     "clients": carry_beside_clients,
+}
+LONG_TRIALS = {
+    "drain single": partial(drain, 1000000, batch_ms=0),
+    "drain batched": partial(drain, 1000000, batch_ms=50),
+    "idle": partial(idle, 10),
 }
 
 
@@ -61,6 +67,23 @@ def compare_programs(figures, kind):
             f"{lost} lost", "≤ 1.3 ×, ≤ 0.33 ×", floor <= 1.3 and script <= 1 / 3 and lost == 0)
 
 
+def compare_reads(figures, trial):
+    show, median = partial(figures.show, trial), partial(figures.median, trial)
+    times = median("read_us") / (median("bare_us") + median("health_us"))
+    return (f"p50 {show('read_us', 0)} µs; bare {show('bare_us', 0)}, `/healthz` "
+            f"{show('health_us', 0)}: **{times:.2f} ×**", "≤ 1.5 ×", times <= 1.5)
+
+
+def judge_drain(figures, trial):
+    show, median = partial(figures.show, trial), partial(figures.median, trial)
+    times = median("rate") / SATURATED
+    flat = median("peak_mb") - median("early_mb") < 1
+    return (f"{show('rate', 0)} a second: **{times:.1f} ×** a bus; {figures.lost(trial)} lost; "
+            f"{show('early_mb')} MB after a tenth, {show('peak_mb')} at the end; "
+            f"the broker took {median('broker_share'):.0%} of a core",
+            "≥ 3 ×, flat", times >= 3 and flat and figures.lost(trial) == 0)
+
+
 def rows(figures):
     show, median, ratio, lost = figures.show, figures.median, figures.ratio, figures.lost
     yield "One saturated bus, single events, QoS 0", *compare_programs(figures, "single")
@@ -86,21 +109,15 @@ def rows(figures):
     yield ("100,000 tags instead of 10,000",
            f"{show('tags 100000', 'cpu_us')} against {show('tags 10000', 'cpu_us')} µs a frame: "
            f"**{times:.2f} ×**; {show('tags 100000', 'peak_mb', 0)} MB", "≤ 1.2 ×", times <= 1.2)
-    times = median("read", "read_us") / (median("read", "bare_us") + median("read", "health_us"))
-    yield ("A REST read of a device",
-           f"p50 {show('read', 'read_us', 0)} µs; bare {show('read', 'bare_us', 0)}, `/healthz` "
-           f"{show('read', 'health_us', 0)}: **{times:.2f} ×**", "≤ 1.5 ×", times <= 1.5)
+    yield "A REST read of a device, no MQTT", *compare_reads(figures, "read alone")
+    yield "The same, its reply published too", *compare_reads(figures, "read published")
     times = ratio("clients", "single ttgate", "p99_us")
     yield ("64 REST clients and a stalled stream",
            f"**{lost('clients')} lost**; p99 {show('clients', 'p99_us', 0)} µs, alone "
            f"{show('single ttgate', 'p99_us', 0)}: **{times:.2f} ×**", "0, ≤ 2 ×",
            lost("clients") == 0 and times <= 2)
-    times = median("drain", "rate") / SATURATED
-    growth = median("drain", "peak_mb") - median("drain", "early_mb")
-    yield ("Draining 1,000,000 spooled events",
-           f"{show('drain', 'rate', 0)} a second: **{times:.1f} ×** a bus; {lost('drain')} lost; "
-           f"{show('drain', 'early_mb')} MB after a tenth, {show('drain', 'peak_mb')} at the end",
-           "≥ 3 ×, flat", times >= 3 and growth < 1 and lost("drain") == 0)
+    yield "Draining 1,000,000 spooled events, QoS 1", *judge_drain(figures, "drain single")
+    yield "The same, in batches", *judge_drain(figures, "drain batched")
     yield ("Idle", f"**{show('idle', 'wakeups')}** wake-ups a second", "< 10",
            median("idle", "wakeups") < 10)
 
@@ -117,8 +134,7 @@ def main():
     parser.add_argument("--rate", type=int, default=SATURATED, help="frames a second, on the vcan")
     parser.add_argument("trials", nargs="*", help="only those whose names start so; no table")
     options = parser.parse_args()
-    once = {"drain": partial(drain, 1000000), "idle": partial(idle, 10)}
-    trials = TRIALS
+    trials, once = TRIALS, LONG_TRIALS
     if options.interface:
         once = {}
         trials = {f"vcan {name}": partial(carry, name, interface=options.interface,

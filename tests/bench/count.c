@@ -37,6 +37,9 @@ static void on_message(struct mosquitto *client, void *context, const struct mos
     uint32_t words[2];
 
     (void)client, (void)context;
+    if (strncmp(name, "devices/", 8) == 0) {
+        return; /* replies to the clients' reads */
+    }
     seen.last_ns = now_ns();
     seen.first_ns = seen.first_ns ? seen.first_ns : seen.last_ns;
     if (strncmp(name, "floor/", 6) == 0) {

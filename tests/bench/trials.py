@@ -137,12 +137,17 @@ def carry_beside_clients(seconds):
         return figures
 
 
-def read_device(seconds):
+def read_device(seconds, with_mqtt):
+    """With MQTT, each reply is published as an event too."""
     with Trial() as trial:
-        trial.broker.start()
         device, bus = trial.start_device()
-        gateway = trial.start_gateway([], {"qos": 0}, extra_buses=[bus])
-        wait_until_quiet(gateway)
+        if with_mqtt:
+            trial.broker.start()
+            gateway = trial.start_gateway([], {"qos": 0}, extra_buses=[bus])
+            wait_until_quiet(gateway)
+        else:
+            gateway = Gateway(trial.folder, {"buses": [bus]}).start()
+            trial.callback(gateway.stop)
 
         def median(port, *path):
             return trial.result(trial.begin("ask", port, 1, 500, int(seconds * 500 / 3), *path))[
@@ -151,11 +156,12 @@ def read_device(seconds):
                 "read_us": median(gateway.port, READ)}
 
 
-def drain(events):
+def drain(events, batch_ms):
     """Fills the spool with the broker away, restarts the gateway, and empties it at QoS 1."""
     with Trial() as trial:
         bus = free_port()
-        gateway = trial.start_gateway([bus], state_dir="state", spool_mb=1024)
+        gateway = trial.start_gateway([bus], {"event_batch_ms": batch_ms}, state_dir="state",
+                                      spool_mb=1024)
         trial.result(trial.begin("load", 16 * SATURATED, 16, events, bus))
         wait_until(lambda: gateway.get("status").json["mqtt"]["events_received"] == events)
         filling_mb = peak_megabytes(gateway.process)
@@ -166,6 +172,7 @@ def drain(events):
         early_mb = peak_megabytes(gateway.process)
         seen = trial.result(counter)
         return {"rate": seen["events"] / seen["seconds"], "lost": events - seen["events"],
+                "broker_share": cpu_seconds(trial.broker.process) / seen["seconds"],
                 "filling_mb": filling_mb, "early_mb": early_mb,
                 "peak_mb": peak_megabytes(gateway.process)}
 
