@@ -14,7 +14,6 @@ TRIALS = {
     **{f"single {name}": partial(carry, name) for name in PROGRAMS},
     **{f"packed {name}": partial(carry, name, packed=16) for name in PROGRAMS},
     **{f"latency {name}": partial(carry, name, rate=int(0.6 * SATURATED)) for name in PROGRAMS[:2]},
-    "four": partial(carry, "ttgate", bus_count=4),
     "sixteen": partial(carry, "ttgate", bus_count=16, packed=16, gateway=SIXTEEN),
     "sixteen tagged": partial(carry, "ttgate", bus_count=16, packed=16,
                               gateway={**SIXTEEN, "tags": 625}),
@@ -25,6 +24,7 @@ TRIALS = {
     "clients": carry_beside_clients,
 }
 LONG_TRIALS = {
+    "four": partial(carry, "ttgate", 30, bus_count=4),  # the queue would hide a short backlog
     "drain single": partial(drain, 1000000, batch_ms=0),
     "drain batched": partial(drain, 1000000, batch_ms=50),
     "idle": partial(idle, 10),
@@ -93,7 +93,8 @@ def rows(figures):
            f"p99 {show('latency ttgate', 'p99_us', 0)} µs; floor "
            f"{show('latency floor', 'p99_us', 0)}: **{times:.2f} ×**", "≤ 1.5 ×", times <= 1.5)
     yield ("4 saturated buses, single events, QoS 0",
-           f"**{lost('four')} lost**; {show('four', 'cpu_us')} µs a frame", "0", lost("four") == 0)
+           f"**{lost('four')} lost** in 30 s; {show('four', 'cpu_us')} µs a frame; "
+           f"p99 {show('four', 'p99_us', 0)} µs", "0", lost("four") == 0)
     times = ratio("sixteen", "single floor", "cpu_us")
     yield ("16 saturated buses, batches, QoS 1",
            f"**{lost('sixteen')} lost**; {show('sixteen', 'cpu_us', 2)} µs a frame: "

@@ -52,9 +52,9 @@ int main(int argc, char **argv)
     uint64_t start_ns = now_ns();
     for (long first = 0; first < number(argv[3]); first += packed) {
         for (long i = 0; i < bus_count; i++) {
-            /* The buses are out of step with each other, as real ones are. */
-            double frames = (double)first + (double)(packed * i) / (double)bus_count;
-            sleep_until(start_ns + (uint64_t)(frames * frame_ns));
+            /* The buses are out of step by whole frames: finer sleeps would take half a core. */
+            long due = first + packed * i / bus_count;
+            sleep_until(start_ns + (uint64_t)((double)due * frame_ns));
             if (is_interface(argv[4 + i])) {
                 struct can_frame frame = frame_of(first);
                 must(write(buses[i], &frame, sizeof frame), "send");

@@ -95,15 +95,16 @@ class Trial(contextlib.ExitStack):
                 "lost": total - seen["events"], "peak_mb": peak_megabytes(subject)}
 
 
-def wait_until_quiet(gateway):
-    """Returns once it has connected and published all of its state."""
+def wait_until_quiet(gateway, broker):
+    """Returns once it has connected and published all of its state, and the broker rests."""
     last = None
 
     def quiet():
         nonlocal last
+        spent = cpu_seconds(broker.process)
         time.sleep(0.1)
         before, last = last, gateway.get("status").json["mqtt"]["messages_published"]
-        return before and before == last
+        return before and before == last and cpu_seconds(broker.process) - spent < 0.005
     wait_until(quiet, "the first round of state")
 
 
@@ -114,7 +115,7 @@ def carry(program, seconds, bus_count=1, interface=None, gateway=None, **load):
         buses = [interface or free_port() for _ in range(bus_count)]
         if program == "ttgate":
             running = trial.start_gateway(buses, **gateway or {"mqtt": {"qos": 0}})
-            wait_until_quiet(running)
+            wait_until_quiet(running, trial.broker)
             subject = running.process
         else:
             subject = trial.begin(program, trial.broker.port, buses[0], says_ready=True)
@@ -127,7 +128,7 @@ def carry_beside_clients(seconds):
         trial.broker.start()
         bus = free_port()
         gateway = trial.start_gateway([bus], {"qos": 0}, extra_buses=[trial.start_device()[1]])
-        wait_until_quiet(gateway)
+        wait_until_quiet(gateway, trial.broker)
         stalled = trial.enter_context(socket.create_connection(("127.0.0.1", gateway.port)))
         stalled.sendall(b"GET /api/v1/stream?topic=%23 HTTP/1.1\r\nHost: 127.0.0.1\r\n\r\n")
         clients = trial.begin("ask", gateway.port, 64, 10, int(10 * seconds),
@@ -144,7 +145,7 @@ def read_device(seconds, with_mqtt):
         if with_mqtt:
             trial.broker.start()
             gateway = trial.start_gateway([], {"qos": 0}, extra_buses=[bus])
-            wait_until_quiet(gateway)
+            wait_until_quiet(gateway, trial.broker)
         else:
             gateway = Gateway(trial.folder, {"buses": [bus]}).start()
             trial.callback(gateway.stop)
@@ -182,7 +183,7 @@ def idle(seconds):
     with Trial() as trial:
         trial.broker.start()
         gateway = trial.start_gateway([free_port()], state_dir="state")
-        wait_until_quiet(gateway)
+        wait_until_quiet(gateway, trial.broker)
 
         def switches():
             return sum(status_figure(task.name, "ctxt_switches")
