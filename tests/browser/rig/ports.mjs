@@ -18,15 +18,16 @@ async function opens(socket) {
   return result;
 }
 
-/** An abstract socket tells the other test processes, until this one ends. */
+/** The same port on another loopback address tells the other test processes, until this ends. */
 function claim(port) {
-  return listens(createServer().listen(`\0ttgate-test-port-${port}`).unref());
+  return listens(createServer().listen(port, "127.0.0.2").unref());
 }
 
 export async function freePort() {
-  for (;;) {
+  for (let tried = 0; tried < COUNT; tried++) {
     const port = FIRST + candidate++ % COUNT;
     if (await claim(port) && await opens(createServer().listen(port, "127.0.0.1")) &&
         await opens(createSocket("udp4").bind(port, "127.0.0.1"))) return port;
   }
+  throw new Error(`no port from ${FIRST} to ${FIRST + COUNT - 1} is free`);
 }

@@ -11,7 +11,7 @@ _claims = []
 
 def free_port():
     """A port that is free for TCP and UDP, and that no other test process will be given."""
-    while True:
+    for _ in range(_COUNT):
         port = _FIRST + next(_candidates) % _COUNT
         claim = socket.socket(socket.AF_UNIX)
         try:
@@ -24,6 +24,7 @@ def free_port():
             continue
         _claims.append(claim)
         return port
+    raise OSError(f"no port from {_FIRST} to {_FIRST + _COUNT - 1} is free")
 
 
 def release_ports():
